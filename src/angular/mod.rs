@@ -1,0 +1,9 @@
+//! The angle μ: quadrature rules, moment models and their bases.
+
+mod basis;
+mod model;
+mod quadrature;
+
+pub(crate) use basis::Basis;
+pub use model::{Model, ModelError};
+pub(crate) use quadrature::{Rule, legendre};

@@ -1,0 +1,97 @@
+//! Gauss-Lobatto rules.
+
+use std::f64::consts::PI;
+
+/// The Legendre polynomials P₀(x), P₁(x), …
+pub(crate) fn legendre(x: f64) -> impl Iterator<Item = f64> {
+    (0u32..).scan((0.0, 1.0), move |(previous, current), l| {
+        let (value, l) = (*current, f64::from(l));
+        *current = ((2.0 * l + 1.0) * x * value - l * *previous) / (l + 1.0);
+        *previous = value;
+        Some(value)
+    })
+}
+
+/// A quadrature rule with ascending nodes.
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub nodes: Vec<f64>,
+    pub weights: Vec<f64>,
+}
+
+impl Rule {
+    /// The Gauss-Lobatto rule on [-1, 1] with `points` ≥ 2 nodes.
+    pub fn lobatto(points: usize) -> Self {
+        let degree = points - 1;
+        let last_two = |x| legendre(x).take(points).fold((0.0, 0.0), |(_, last), p| (last, p));
+        // The nodes are the roots of x·P_n − P_{n−1}, whose derivative is (n + 1)·P_n.
+        let root = |i: usize| {
+            (0..8).fold(-(PI * i as f64 / degree as f64).cos(), |x, _| {
+                let (lower, p) = last_two(x);
+                x - (x * p - lower) / (points as f64 * p)
+            })
+        };
+        let roots: Vec<f64> = (0..points).map(root).collect();
+        let nodes: Vec<f64> = (0..points).map(|i| (roots[i] - roots[degree - i]) / 2.0).collect();
+        let weights =
+            nodes.iter().map(|&x| 2.0 / ((points * degree) as f64 * last_two(x).1.powi(2))).collect();
+        Self { nodes, weights }
+    }
+
+    /// The paper's angular rule (Section 4): a Lobatto rule on each half of [-1, 1]. Zero appears twice.
+    pub fn angular(nodes: usize) -> Self {
+        Self::lobatto(nodes / 2).composite(-1.0, 1.0, 2)
+    }
+
+    /// This rule on each of `panels` equal parts of [`from`, `to`].
+    pub fn composite(&self, from: f64, to: f64, panels: usize) -> Self {
+        let half = (to - from) / (2 * panels) as f64;
+        let centres = (0..panels).map(|panel| from + (2 * panel + 1) as f64 * half);
+        Self {
+            nodes: centres.flat_map(|centre| self.nodes.iter().map(move |x| centre + half * x)).collect(),
+            weights: self.weights.iter().map(|w| half * w).collect::<Vec<_>>().repeat(panels),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
+        self.nodes.iter().copied().zip(self.weights.iter().copied())
+    }
+
+    pub fn integrate(&self, mut f: impl FnMut(f64) -> f64) -> f64 {
+        self.points().map(|(x, w)| w * f(x)).sum()
+    }
+
+    pub fn distinct_nodes(&self) -> Vec<f64> {
+        let mut nodes = self.nodes.clone();
+        nodes.dedup();
+        nodes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lobatto_is_exact_to_its_degree_and_no_further() {
+        for points in [2, 3, 4, 5, 20, 100] {
+            let rule = Rule::lobatto(points);
+            let integral = |l| rule.integrate(|x| legendre(x).nth(l).unwrap());
+            assert!((integral(0) - 2.0).abs() < 1e-14);
+            assert!((1..=2 * points - 3).all(|l| integral(l).abs() < 1e-14));
+            assert!(integral(2 * points - 2).abs() > 1e-2);
+        }
+    }
+
+    #[test]
+    fn the_papers_rule_has_the_node_that_the_paper_names() {
+        let nodes = Rule::angular(40).distinct_nodes();
+        assert_eq!(nodes.len(), 39);
+        assert!(nodes.iter().any(|mu| (mu - 0.5403).abs() < 5e-5));
+        assert!(nodes.iter().zip(nodes.iter().rev()).all(|(a, b)| *a == -b));
+    }
+}

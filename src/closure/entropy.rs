@@ -1,0 +1,224 @@
+//! The entropy closure of a batch: warm start, restart, regularization, and what follows from the ansatz.
+
+use std::f64::consts::LN_2;
+use std::ops::{AddAssign, RangeInclusive};
+
+use serde::Serialize;
+
+use super::ansatz::NodeTable;
+use super::newton::Newton;
+use super::state::{Scratch, Shape, WarmStart, row_start};
+use crate::angular::Basis;
+use crate::simd::{Dispatcher, Lanes, Mask, Real, Vector, dispatch, kernel};
+
+/// τ of Section 4.
+pub(crate) const PAPER_TOLERANCE: f64 = 1e-9;
+/// The non-zero r_m of Section 4.
+pub(crate) const PAPER_REGULARIZATION: [f64; 4] = [1e-8, 1e-6, 1e-4, 1e-3];
+
+/// What the optimizer has done, counted point by point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ClosureWork {
+    /// Dual problems solved.
+    pub solves: u64,
+    /// Newton steps that evaluated the ansatz.
+    pub newton_steps: u64,
+    /// Those among them that needed the adaptive basis.
+    pub adaptive_steps: u64,
+    /// Solves that started again from the isotropic density.
+    pub restarts: u64,
+    /// Solves that ended with a regularization r > 0.
+    pub regularizations: u64,
+}
+
+impl AddAssign for ClosureWork {
+    fn add_assign(&mut self, other: Self) {
+        self.solves += other.solves;
+        self.newton_steps += other.newton_steps;
+        self.adaptive_steps += other.adaptive_steps;
+        self.restarts += other.restarts;
+        self.regularizations += other.regularizations;
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct EntropyClosure {
+    pub(super) shape: Shape,
+    newton: Newton,
+    isotropic: Vec<f64>,
+    regularization: Vec<f64>,
+    cold: WarmStart,
+}
+
+impl EntropyClosure {
+    /// The values of τ that make sense.
+    pub const TOLERANCES: RangeInclusive<f64> = 1e-14..=1e-2;
+
+    pub fn new(basis: &Basis, tolerance: f64, regularization: &[f64], path: Dispatcher) -> Self {
+        let shape = Shape::of(basis.model);
+        let newton = Newton::new(NodeTable::new(basis), shape, tolerance);
+        let (mut cold, mut scratch) = (WarmStart::blank(shape), Scratch::new(basis));
+        dispatch!(path, V => {
+            let mut iterate = cold.parts::<V>(shape);
+            iterate.multipliers[0] = V::splat(-LN_2);
+            newton.evaluate(shape, &iterate, &mut scratch);
+            newton.factor(shape, &mut iterate, Mask::ALL, &mut scratch);
+        });
+        Self {
+            shape,
+            newton,
+            isotropic: basis.isotropic.clone(),
+            regularization: regularization.to_vec(),
+            cold,
+        }
+    }
+
+    /// The isotropic ansatz.
+    pub fn cold_start(&self) -> &WarmStart {
+        &self.cold
+    }
+
+    /// Solves the dual problem for `moments`, regularized by at least `r`. Returns the lanes that failed.
+    ///
+    /// The moments are scaled to unit mass first, so τ is relative. Lanes with r = 1 may hold anything.
+    #[inline(always)]
+    pub fn solve<V: Vector>(
+        &self,
+        moments: &[Lanes],
+        lanes: Mask,
+        mut r: V,
+        warm: &mut WarmStart,
+        scratch: &mut Scratch,
+        work: &mut ClosureWork,
+    ) -> Mask {
+        work.solves += lanes.count();
+        let forced = r;
+        let mut attempt = 0;
+
+        loop {
+            self.aim(V::view(moments), r, scratch);
+            let failed = self.iterate::<V>(warm, lanes, false, scratch, work);
+            // An isotropic restart comes before any regularization.
+            let next = if attempt == 0 { Some(&0.0) } else { self.regularization.get(attempt - 1) };
+            let Some(&next) = next.filter(|_| failed.any()) else {
+                work.regularizations += (lanes & r.above(0.0) & forced.below(1.0)).count();
+                return failed;
+            };
+            if attempt == 0 {
+                work.restarts += failed.count();
+            }
+            for (warm, &cold) in V::view_mut(&mut warm.0).iter_mut().zip(V::view(&self.cold.0)) {
+                *warm = V::select(failed, cold, *warm);
+            }
+            r = V::select(failed, forced.max(V::splat(next)), r);
+            attempt += 1;
+        }
+    }
+
+    /// Evaluates the last step of the solve just made, so that `warm` holds the solution itself.
+    #[inline(always)]
+    pub fn settle<V: Vector>(
+        &self,
+        lanes: Mask,
+        warm: &mut WarmStart,
+        scratch: &mut Scratch,
+        work: &mut ClosureWork,
+    ) -> Mask {
+        self.iterate::<V>(warm, lanes, true, scratch, work)
+    }
+
+    #[inline(always)]
+    fn iterate<V: Vector>(
+        &self,
+        warm: &mut WarmStart,
+        lanes: Mask,
+        evaluated: bool,
+        scratch: &mut Scratch,
+        work: &mut ClosureWork,
+    ) -> Mask {
+        #[inline(never)]
+        fn run<V: Vector>(
+            newton: &Newton,
+            shape: Shape,
+            warm: &mut WarmStart,
+            lanes: Mask,
+            evaluated: bool,
+            scratch: &mut Scratch,
+            work: &mut ClosureWork,
+        ) -> Mask {
+            kernel!(V, newton.iterate::<V>(shape, &mut warm.parts(shape), lanes, evaluated, scratch, work))
+        }
+        run::<V>(&self.newton, self.shape, warm, lanes, evaluated, scratch, work)
+    }
+
+    /// Sets the target to v(u, r) / u₀ (Section 3.3).
+    #[inline(always)]
+    fn aim<V: Vector>(&self, moments: &[V], r: V, scratch: &mut Scratch) {
+        let kept = ((V::splat(1.0) - r) / moments[0]).only(r.below(1.0));
+        for ((target, &moment), &isotropic) in
+            V::view_mut(&mut scratch.target).iter_mut().zip(moments).zip(&self.isotropic)
+        {
+            *target = r.times(isotropic).add_product(kept, moment);
+        }
+        scratch.target[0] = Lanes::splat(1.0);
+        scratch.regularization = r.store();
+    }
+
+    /// The flux ⟨μ·b·ψ⟩ of the solve just made, for the density `mass`.
+    ///
+    /// ψ is the ansatz times 1 + bᵀd for the next Newton step d. That density has the target's moments
+    /// exactly, so the optimizer's tolerance does not push cell means out of the cone.
+    #[inline(always)]
+    pub fn flux<V: Vector>(&self, mass: V, warm: &mut WarmStart, scratch: &Scratch, flux: &mut [V]) {
+        let (shape, iterate) = (self.shape, warm.parts::<V>(self.shape));
+        let (target, deficit) = (V::view(&scratch.target), V::view(&scratch.deficit));
+        for (i, flux) in flux[..shape.moments].iter_mut().enumerate() {
+            let k = i + shape.stride();
+            *flux = mass
+                * if k < shape.moments {
+                    target[k]
+                } else {
+                    iterate.moments[k] + V::dot(&iterate.lower[row_start(k)..], deficit)
+                };
+        }
+        if shape.mixed {
+            flux[0] = flux[0].add_product(mass, target[1]);
+        }
+    }
+
+    /// The ansatz of the solve just made times the quadrature weight, at each node of the angular rule.
+    #[inline(always)]
+    pub fn weighted_ansatz<V: Vector>(
+        &self,
+        mass: V,
+        warm: &mut WarmStart,
+        scratch: &mut Scratch,
+        values: &mut [V],
+    ) {
+        let table = &self.newton.table;
+        let (exponent, weighted) = (V::view_mut(&mut scratch.exponent), V::view_mut(&mut scratch.weighted));
+        let multipliers = &mut V::view_mut(&mut scratch.sums)[..self.shape.moments];
+        self.multipliers(warm, &scratch.step, multipliers);
+        table.polynomial(self.shape, multipliers, exponent);
+        table.exponentiate(exponent, weighted);
+        let mut total = V::zero();
+        for &value in weighted.iter() {
+            total = total + value;
+        }
+        let (scale, half) = (mass / total, weighted.len() / 2);
+        for (j, &[plus, minus]) in weighted.as_chunks::<2>().0.iter().enumerate() {
+            (values[half + j], values[half - 1 - j]) = (plus * scale, minus * scale);
+        }
+    }
+
+    /// α̂ at unit mass, given the unevaluated `step` of the solve just made.
+    #[inline(always)]
+    pub(super) fn multipliers<V: Vector>(&self, warm: &mut WarmStart, step: &[Lanes], multipliers: &mut [V]) {
+        for ((sum, &alpha), &step) in
+            multipliers.iter_mut().zip(&*warm.parts::<V>(self.shape).multipliers).zip(V::view(step))
+        {
+            *sum = alpha + step;
+        }
+    }
+}

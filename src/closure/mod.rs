@@ -1,0 +1,18 @@
+//! Closures: from moments to the ansatz, the flux and the characteristic fields (Sections 2.2 and 3.3).
+
+mod ansatz;
+mod characteristic;
+mod entropy;
+mod factor;
+mod jacobi;
+mod linear;
+mod newton;
+mod standalone;
+mod state;
+
+pub(crate) use characteristic::{Characteristics, MAX_CONDITION};
+pub use entropy::ClosureWork;
+pub(crate) use entropy::{EntropyClosure, PAPER_REGULARIZATION, PAPER_TOLERANCE};
+pub(crate) use linear::LinearClosure;
+pub use standalone::{Closed, Closure, ClosureError};
+pub(crate) use state::{Scratch, WarmStart};

@@ -1,0 +1,161 @@
+//! What the optimizer keeps between solves, and its scratch space.
+
+use crate::angular::{Basis, Model};
+use crate::simd::{Lanes, Vector};
+
+/// The sizes and index patterns of an entropy model.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    /// Moments of the model.
+    pub moments: usize,
+    pub mixed: bool,
+}
+
+impl Shape {
+    pub fn of(model: Model) -> Self {
+        Self { moments: model.moments(), mixed: matches!(model, Model::Mixed(_)) }
+    }
+
+    /// Multiplying b_i by μ gives b_{i + stride}; for mixed moments, μ·1 is b₁ + b₂.
+    #[inline(always)]
+    pub fn stride(self) -> usize {
+        1 + usize::from(self.mixed)
+    }
+
+    /// The model's moments and the one or two more that its flux needs.
+    #[inline(always)]
+    pub fn extended(self) -> usize {
+        self.moments + self.stride()
+    }
+
+    /// Distinct entries of the extended Hessian: it is Hankel, or Hankel on each half.
+    #[inline(always)]
+    pub fn sums(self) -> usize {
+        self.extended() + self.moments - 1
+    }
+
+    /// The k with b_i·b_j = b_k for j ≤ i, unless the product vanishes.
+    #[inline(always)]
+    pub fn product(self, i: usize, j: usize) -> Option<usize> {
+        if !self.mixed || j == 0 { Some(i + j) } else { (i % 2 == j % 2).then_some(i + j + j % 2) }
+    }
+}
+
+/// Where row `i` starts in a packed strictly lower triangle.
+#[inline(always)]
+pub(super) fn row_start(i: usize) -> usize {
+    (i * i - i) / 2
+}
+
+/// For each point of a batch, the last ansatz that was evaluated there.
+///
+/// Its moments and factored Hessian give the next solve its first Newton step without an exponential.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WarmStart(pub(super) Vec<Lanes>);
+
+/// The parts of a [`WarmStart`].
+pub(super) struct Iterate<'a, V> {
+    /// α.
+    pub multipliers: &'a mut [V],
+    /// The extended moments of exp(bᵀα).
+    pub moments: &'a mut [V],
+    /// D⁻¹ in H = L·D·Lᵀ.
+    pub inverse_pivots: &'a mut [V],
+    /// The trace of H.
+    pub trace: &'a mut V,
+    /// L below its unit diagonal, with a row for each extended moment.
+    pub lower: &'a mut [V],
+}
+
+impl WarmStart {
+    pub(super) fn blank(shape: Shape) -> Self {
+        Self(Lanes::zeros(2 * shape.moments + shape.extended() + 1 + row_start(shape.extended())))
+    }
+
+    #[inline(always)]
+    pub(super) fn parts<V: Vector>(&mut self, shape: Shape) -> Iterate<'_, V> {
+        let (multipliers, rest) = V::view_mut(&mut self.0).split_at_mut(shape.moments);
+        let (moments, rest) = rest.split_at_mut(shape.extended());
+        let (inverse_pivots, rest) = rest.split_at_mut(shape.moments);
+        let (trace, lower) = rest.split_at_mut(1);
+        Iterate {
+            multipliers,
+            moments,
+            inverse_pivots,
+            trace: &mut trace[0],
+            lower: &mut lower[..row_start(shape.extended())],
+        }
+    }
+}
+
+impl<V: Vector> Iterate<'_, V> {
+    /// Replaces `x` by L⁻¹x, its coordinates in the basis that the ansatz makes orthogonal. Returns xᵀH⁻¹x.
+    #[inline(always)]
+    pub fn orthogonalize(&self, x: &mut [V]) -> V {
+        let mut norm = V::zero();
+        for i in 0..self.inverse_pivots.len() {
+            let mut value = x[i];
+            for j in 0..i {
+                value = value.sub_product(self.lower[row_start(i) + j], x[j]);
+            }
+            x[i] = value;
+            norm = norm.add_product(value * value, self.inverse_pivots[i]);
+        }
+        norm
+    }
+
+    /// Replaces `x` by L⁻ᵀx.
+    #[inline(always)]
+    pub fn back_substitute(&self, x: &mut [V]) {
+        for i in (1..self.inverse_pivots.len()).rev() {
+            for j in 0..i {
+                x[j] = x[j].sub_product(self.lower[row_start(i) + j], x[i]);
+            }
+        }
+    }
+
+    /// Entry (i, j) of the extended L.
+    #[inline(always)]
+    pub fn factor(&self, i: usize, j: usize) -> V {
+        if j < i { self.lower[row_start(i) + j] } else { V::splat(f64::from(i == j)) }
+    }
+}
+
+/// Working memory of one thread. After a solve it describes the result.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scratch {
+    /// The moments to match: normalized to unit mass, and regularized where that was needed.
+    pub(super) target: Vec<Lanes>,
+    /// The moments still missing, in the orthogonal basis.
+    pub(super) deficit: Vec<Lanes>,
+    /// The Newton step. After a solve, the part of it that was accepted unevaluated.
+    pub(super) step: Vec<Lanes>,
+    /// The regularization r of each point.
+    pub(super) regularization: Lanes,
+    pub(super) sums: Vec<Lanes>,
+    /// At each node: bᵀα, its change along the step, and the ansatz times the weight.
+    pub(super) exponent: Vec<Lanes>,
+    pub(super) change: Vec<Lanes>,
+    pub(super) weighted: Vec<Lanes>,
+    /// The adaptive basis at each node.
+    pub(super) rows: Vec<Lanes>,
+    pub(super) matrices: [Vec<Lanes>; 2],
+}
+
+impl Scratch {
+    pub fn new(basis: &Basis) -> Self {
+        let (shape, nodes) = (Shape::of(basis.model), basis.rule.len());
+        Self {
+            target: Lanes::zeros(shape.moments),
+            deficit: Lanes::zeros(shape.moments),
+            step: Lanes::zeros(shape.moments),
+            regularization: Lanes::default(),
+            sums: Lanes::zeros(shape.sums().next_multiple_of(4)),
+            exponent: Lanes::zeros(nodes),
+            change: Lanes::zeros(nodes),
+            weighted: Lanes::zeros(nodes),
+            rows: Lanes::zeros(shape.extended() * nodes),
+            matrices: [(); 2].map(|()| Lanes::zeros(shape.moments.pow(2))),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Why a solver cannot start, or cannot go on.
+
+use std::fmt;
+
+use crate::angular::ModelError;
+use crate::realizability::RealizabilityError;
+use crate::simd::VectorPath;
+
+/// A part of the problem or the scheme that an error or a warning is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Input {
+    Domain,
+    Absorption,
+    Scattering,
+    Kernel,
+    Source,
+    Initial,
+    Pulse,
+    LeftInflow,
+    RightInflow,
+    Floor,
+    Time,
+    Cells,
+    Degree,
+    Tolerance,
+    Regularization,
+    TimeStep,
+    TvbConstant,
+    MeanMargin,
+}
+
+impl Input {
+    pub(super) fn require(self, value: f64, holds: bool, expected: &'static str) -> Result<(), SolverError> {
+        if holds { Ok(()) } else { Err(SolverError::OutOfRange { input: self, value, expected }) }
+    }
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Domain => "the length of the domain",
+            Self::Absorption => "the absorption coefficient",
+            Self::Scattering => "the scattering coefficient",
+            Self::Kernel => "the scattering kernel",
+            Self::Source => "the source",
+            Self::Initial => "the initial density",
+            Self::Pulse => "a pulse",
+            Self::LeftInflow => "the left inflow",
+            Self::RightInflow => "the right inflow",
+            Self::Floor => "the vacuum floor",
+            Self::Time => "the time to advance to",
+            Self::Cells => "the number of cells",
+            Self::Degree => "the degree",
+            Self::Tolerance => "the tolerance",
+            Self::Regularization => "the regularization",
+            Self::TimeStep => "the time step",
+            Self::TvbConstant => "the TVB constant",
+            Self::MeanMargin => "the margin for cell means",
+        })
+    }
+}
+
+/// Why a solver cannot start, or cannot go on. Cells count from zero.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum SolverError {
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    #[error(transparent)]
+    Limiter(#[from] RealizabilityError),
+    #[error("{input} cannot be {}; give {expected}", Plain(*value))]
+    OutOfRange { input: Input, value: f64, expected: &'static str },
+    #[error("{input} is {} at t = {t:.6}, x = {x:.6}, mu = {mu:.6}; make it finite{} everywhere", Plain(*value), if *input == Input::Source { "" } else { " and non-negative" })]
+    BadValue { input: Input, value: f64, t: f64, x: f64, mu: f64 },
+    #[error("the scattering kernel is {} at mu = {mu:.6}, mu_prime = {mu_prime:.6}; make it finite and non-negative everywhere", Plain(*value))]
+    BadKernel { value: f64, mu: f64, mu_prime: f64 },
+    #[error(
+        "split collisions are exact for isotropic scattering only; use explicit collisions with this kernel"
+    )]
+    SplitKernel,
+    #[error("this processor cannot run the {0} path")]
+    Unavailable(VectorPath),
+    #[error(
+        "the closure failed at t = {t:.6} in cell {cell} (x = {x:.6}) despite regularization; use a positive mean margin, a shorter time step, a lower order or a larger last regularization"
+    )]
+    Closure { t: f64, cell: usize, x: f64 },
+    #[error(
+        "the density became negative at t = {t:.6} in cell {cell} (x = {x:.6}); use a non-negative source and the default time step"
+    )]
+    NegativeDensity { t: f64, cell: usize, x: f64 },
+    #[error(
+        "the solution blew up at t = {t:.6} in cell {cell} (x = {x:.6}); use the default time step and time stepper"
+    )]
+    Diverged { t: f64, cell: usize, x: f64 },
+}
+
+/// A number as a person would write it: 300, 0.25 or 1e-30.
+pub(crate) struct Plain(pub f64);
+
+impl fmt::Display for Plain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let everyday = self.0 == 0.0 || (1e-3..1e9).contains(&self.0.abs());
+        if everyday { write!(f, "{}", self.0) } else { write!(f, "{:e}", self.0) }
+    }
+}

@@ -1,0 +1,94 @@
+//! A piecewise polynomial field of moments.
+
+use super::mesh::Mesh;
+use crate::angular::legendre;
+use crate::simd::{LANES, Lanes};
+
+/// The solution u_h at one time: in each cell, the coefficients of the Legendre polynomials of (3.5).
+///
+/// Its methods panic if a cell, a mode or a moment is out of range.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    pub(crate) mesh: Mesh,
+    modes: usize,
+    moments: usize,
+    /// By cell, then mode, then moment.
+    coefficients: Vec<f64>,
+}
+
+impl Field {
+    pub(crate) fn zeros(mesh: Mesh, modes: usize, moments: usize) -> Self {
+        Self { mesh, modes, moments, coefficients: vec![0.0; mesh.cells * modes * moments] }
+    }
+
+    /// The coefficients of the block that starts at cell `first`, by cell.
+    pub(crate) fn block_mut(&mut self, first: usize) -> &mut [f64] {
+        let stride = self.modes * self.moments;
+        &mut self.coefficients[first * stride..self.mesh.cells.min(first + LANES) * stride]
+    }
+
+    pub(super) fn set_block(&mut self, first: usize, coefficients: &[Lanes]) {
+        Lanes::deinterleave(coefficients, self.block_mut(first));
+    }
+
+    /// The number of cells.
+    pub fn cells(&self) -> usize {
+        self.mesh.cells
+    }
+
+    /// The polynomial degree.
+    pub fn degree(&self) -> usize {
+        self.modes - 1
+    }
+
+    /// The length of a moment vector.
+    pub fn moments(&self) -> usize {
+        self.moments
+    }
+
+    /// Δx.
+    pub fn cell_width(&self) -> f64 {
+        self.mesh.width()
+    }
+
+    /// The centre of `cell`.
+    pub fn centre(&self, cell: usize) -> f64 {
+        self.mesh.position(cell, 0.0)
+    }
+
+    /// The moments averaged over `cell`.
+    pub fn cell_mean(&self, cell: usize) -> &[f64] {
+        self.coefficients(cell, 0)
+    }
+
+    /// The moments that multiply the Legendre polynomial of degree `mode` in `cell`.
+    pub fn coefficients(&self, cell: usize, mode: usize) -> &[f64] {
+        assert!(mode < self.modes, "mode {mode} exceeds the degree");
+        &self.coefficients[(cell * self.modes + mode) * self.moments..][..self.moments]
+    }
+
+    /// One moment at `x`, from the nearest cell.
+    pub fn value(&self, moment: usize, x: f64) -> f64 {
+        let (cell, y) = self.mesh.locate(x);
+        self.value_in(cell, moment, y)
+    }
+
+    /// One moment at the reference coordinate −1 ≤ `y` ≤ 1 of `cell`.
+    pub(crate) fn value_in(&self, cell: usize, moment: usize, y: f64) -> f64 {
+        legendre(y)
+            .take(self.modes)
+            .enumerate()
+            .map(|(mode, p)| p * self.coefficients(cell, mode)[moment])
+            .sum()
+    }
+
+    /// The cell means of the density u₀.
+    pub fn densities(&self) -> impl Iterator<Item = f64> + Clone {
+        self.coefficients.iter().copied().step_by(self.modes * self.moments)
+    }
+
+    /// ∫u₀ dx.
+    pub fn mass(&self) -> f64 {
+        self.densities().sum::<f64>() * self.cell_width()
+    }
+}

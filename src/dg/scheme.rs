@@ -1,0 +1,148 @@
+//! The numerical choices, with the paper's as defaults.
+
+use serde::{Deserialize, Serialize};
+
+use super::element::MAX_DEGREE;
+use super::{Input, SolverError, TimeStepper};
+use crate::closure::{EntropyClosure, PAPER_REGULARIZATION, PAPER_TOLERANCE};
+use crate::realizability::RealizabilityLimiter;
+
+/// The numerical flux between cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Flux {
+    /// Global Lax-Friedrichs with C = 1.
+    LaxFriedrichs,
+    /// The ansatz, upwinded for each μ.
+    Kinetic,
+}
+
+/// How absorption, scattering and the source are advanced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Collisions {
+    /// Within the Runge-Kutta stages. A thick medium shortens the step.
+    Explicit,
+    /// By Strang splitting with the exact collision step. Second order; isotropic scattering only.
+    Split,
+}
+
+/// The limiter against oscillations. Both act on characteristic fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum SlopeLimiter {
+    /// The TVB minmod limiter of Section 3.5.
+    Minmod,
+    /// Krivodonova's moment limiter, which has no constant to choose.
+    Hierarchical,
+    /// No slope limiter.
+    None,
+}
+
+/// Regularizes one solve, at the point nearest to `x` in the first step that starts at or after `t`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct ForcedRegularization {
+    pub t: f64,
+    pub x: f64,
+    pub r: f64,
+}
+
+/// The discretization. Start from [`Scheme::new`] and change what you need.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Scheme {
+    /// J.
+    pub cells: usize,
+    /// The polynomial degree k, from 0 to 3.
+    pub degree: usize,
+    /// n_Q. By default 40, or as many more as the model needs.
+    pub angular_nodes: Option<usize>,
+    /// The optimizer's τ, at unit mass.
+    pub tolerance: f64,
+    /// The non-zero r_m, ascending.
+    pub regularization: Vec<f64>,
+    /// The numerical flux.
+    pub flux: Flux,
+    /// The treatment of collisions.
+    pub collisions: Collisions,
+    /// By default the method of order k + 1.
+    pub time_stepper: Option<TimeStepper>,
+    /// A fixed step, the last one shortened. By default, equal steps within the realizability bound.
+    pub time_step: Option<f64>,
+    /// The slope limiter.
+    pub slope_limiter: SlopeLimiter,
+    /// The minmod limiter's M.
+    pub tvb_constant: f64,
+    /// The method of the realizability limiter.
+    pub realizability_limiter: RealizabilityLimiter,
+    /// Cell means are kept this far inside the realizable set. Zero is the scheme as printed.
+    pub mean_margin: f64,
+    pub(crate) forced_regularizations: Vec<ForcedRegularization>,
+}
+
+impl Scheme {
+    const MAX_CELLS: usize = 1_000_000;
+
+    /// The paper's scheme on `cells` cells.
+    pub fn new(cells: usize) -> Self {
+        Self {
+            cells,
+            degree: 2,
+            angular_nodes: None,
+            tolerance: PAPER_TOLERANCE,
+            regularization: PAPER_REGULARIZATION.to_vec(),
+            flux: Flux::LaxFriedrichs,
+            collisions: Collisions::Explicit,
+            time_stepper: None,
+            time_step: None,
+            slope_limiter: SlopeLimiter::Minmod,
+            tvb_constant: 50.0,
+            realizability_limiter: RealizabilityLimiter::Walk,
+            mean_margin: 1e-8,
+            forced_regularizations: Vec::new(),
+        }
+    }
+
+    pub(crate) fn stepper(&self) -> TimeStepper {
+        self.time_stepper.unwrap_or(TimeStepper::for_degree(self.degree))
+    }
+
+    pub(super) fn check(&self) -> Result<(), SolverError> {
+        Input::Cells.require(
+            self.cells as f64,
+            (1..=Self::MAX_CELLS).contains(&self.cells),
+            "a number from 1 to 1000000",
+        )?;
+        Input::Degree.require(self.degree as f64, self.degree <= MAX_DEGREE, "0, 1, 2 or 3")?;
+        Input::Tolerance.require(
+            self.tolerance,
+            EntropyClosure::TOLERANCES.contains(&self.tolerance),
+            "a number from 1e-14 to 1e-2",
+        )?;
+        Input::TvbConstant.require(self.tvb_constant, self.tvb_constant >= 0.0, "zero or more")?;
+        Input::MeanMargin.require(
+            self.mean_margin,
+            (0.0..=1e-2).contains(&self.mean_margin),
+            "a number from 0 to 1e-2",
+        )?;
+        if let Some(step) = self.time_step {
+            Input::TimeStep.require(step, step > 0.0 && step.is_finite(), "a positive number")?;
+        }
+        let mut previous = 0.0;
+        for &r in &self.regularization {
+            Input::Regularization.require(
+                r,
+                previous < r && r <= 1.0,
+                "ascending numbers above 0 and up to 1",
+            )?;
+            previous = r;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! What a run did, and where its mass went.
+
+use std::ops::AddAssign;
+
+use serde::Serialize;
+
+use crate::closure::ClosureWork;
+
+/// Counts of the work done and of every repair. Cells count once in each stage.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Work {
+    /// The optimizer's counts.
+    #[serde(flatten)]
+    pub closure: ClosureWork,
+    /// Cells whose characteristic fields were computed.
+    pub decompositions: u64,
+    /// Those among them that fell back to the scalar limiter.
+    pub scalar_fallbacks: u64,
+    /// Cells that the slope limiter changed.
+    pub slope_limited: u64,
+    /// Cells with θ > 0.
+    pub realizability_limited: u64,
+    /// Cells blended towards isotropy to keep their mean inside the realizable set.
+    pub mean_repairs: u64,
+    /// Points with less than τ of their cell's density, which were closed as isotropic.
+    pub empty_points: u64,
+    /// Points of the initial or inflow data at which a true vacuum got the floor.
+    pub floored_points: u64,
+    /// Cells whose density decayed below 1e-100 and was held there.
+    pub underflows: u64,
+}
+
+impl AddAssign for Work {
+    fn add_assign(&mut self, other: Self) {
+        self.closure += other.closure;
+        self.decompositions += other.decompositions;
+        self.scalar_fallbacks += other.scalar_fallbacks;
+        self.slope_limited += other.slope_limited;
+        self.realizability_limited += other.realizability_limited;
+        self.mean_repairs += other.mean_repairs;
+        self.empty_points += other.empty_points;
+        self.floored_points += other.floored_points;
+        self.underflows += other.underflows;
+    }
+}
+
+/// The account of ∫u₀ dx since t = 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MassBalance {
+    /// The mass at the start.
+    pub initial: f64,
+    /// The net gain through both boundaries.
+    pub inflow: f64,
+    /// The gain from the source.
+    pub emitted: f64,
+    /// The loss to absorption.
+    pub absorbed: f64,
+    /// The mass now.
+    pub current: f64,
+    /// What the other entries do not explain: rounding, and nothing else.
+    pub defect: f64,
+}

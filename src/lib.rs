@@ -1,0 +1,33 @@
+//! Entropy-based moment closures in slab geometry, solved by the realizability-preserving
+//! discontinuous Galerkin scheme of Alldredge and Schneider (arXiv:1501.03660).
+//!
+//! | To | use |
+//! |---|---|
+//! | close a moment vector | [`Closure`] |
+//! | test or limit realizability | [`RealizableSet`] |
+//! | run a problem given as Rust closures | [`Problem`], [`Scheme`], [`Solver`] |
+//!
+//! `examples/` has a program for each. Section and equation numbers refer to the paper.
+//!
+//! The default feature `harness` adds the `slab-moments` command. Turn it off to build the solver alone.
+
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+// A module imports only those listed after it.
+mod angular;
+mod closure;
+mod dg;
+mod problem;
+mod realizability;
+mod simd;
+
+pub use angular::{Model, ModelError};
+pub use closure::{Closed, Closure, ClosureError, ClosureWork};
+pub use dg::{
+    Collisions, Execution, Field, Flux, Input, MassBalance, Observer, Scheme, SlopeLimiter, Solver,
+    SolverError, Step, TimeStepper, Warning, Work,
+};
+pub use problem::{Boundary, Kernel, Problem};
+pub use realizability::{RealizabilityError, RealizabilityLimiter, RealizableSet};
+pub use simd::VectorPath;

@@ -1,0 +1,87 @@
+//! Data that may depend on t, x and μ.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::simd::{Dispatcher, Lanes};
+
+/// Which arguments a function depends on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Varies {
+    pub t: bool,
+    pub x: bool,
+    pub mu: bool,
+}
+
+/// A function at a fixed list of angles, ready for batches of positions.
+pub(crate) trait Sampler: Send + Sync {
+    fn scratch_len(&self) -> usize {
+        0
+    }
+    /// Writes one batch of `values` for each angle.
+    fn sample(&self, t: f64, x: &Lanes, scratch: &mut [Lanes], values: &mut [Lanes]);
+}
+
+pub(crate) trait Evaluate: Send + Sync + 'static {
+    fn at(&self, t: f64, x: f64, mu: f64) -> f64;
+
+    fn sampler(self: Arc<Self>, angles: &[f64], _path: Dispatcher) -> Box<dyn Sampler> {
+        Box::new(Pointwise { function: self, angles: angles.to_vec() })
+    }
+}
+
+impl<F: Fn(f64, f64, f64) -> f64 + Send + Sync + 'static> Evaluate for F {
+    fn at(&self, t: f64, x: f64, mu: f64) -> f64 {
+        self(t, x, mu)
+    }
+}
+
+struct Pointwise<F: ?Sized> {
+    function: Arc<F>,
+    angles: Vec<f64>,
+}
+
+impl<F: Evaluate + ?Sized> Sampler for Pointwise<F> {
+    fn sample(&self, t: f64, x: &Lanes, _: &mut [Lanes], values: &mut [Lanes]) {
+        for (values, &mu) in values.iter_mut().zip(&self.angles) {
+            *values = Lanes(x.0.map(|x| self.function.at(t, x, mu)));
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Function {
+    pub varies: Varies,
+    body: Arc<dyn Evaluate>,
+}
+
+impl Function {
+    pub fn new(varies: Varies, body: impl Evaluate) -> Self {
+        Self { varies, body: Arc::new(body) }
+    }
+
+    pub fn constant(value: f64) -> Self {
+        Self::new(Varies::default(), move |_, _, _| value)
+    }
+
+    pub fn at(&self, t: f64, x: f64, mu: f64) -> f64 {
+        self.body.at(t, x, mu)
+    }
+
+    pub fn as_constant(&self) -> Option<f64> {
+        (self.varies == Varies::default()).then(|| self.at(0.0, 0.0, 0.0))
+    }
+
+    pub fn sampler(&self, angles: &[f64], path: Dispatcher) -> Box<dyn Sampler> {
+        self.body.clone().sampler(angles, path)
+    }
+}
+
+impl fmt::Debug for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.as_constant() {
+            Some(value) => value.fmt(f),
+            None => f.debug_tuple("Function").field(&self.varies).finish(),
+        }
+    }
+}

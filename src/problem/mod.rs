@@ -1,0 +1,16 @@
+//! The kinetic problem (2.1) to (2.3): coefficients, sources, boundaries and known solutions.
+
+mod definition;
+mod function;
+mod kernel;
+#[cfg(feature = "harness")]
+mod known;
+
+pub(crate) use definition::Wall;
+pub use definition::{Boundary, Problem};
+#[cfg(feature = "harness")]
+pub(crate) use function::Evaluate;
+pub(crate) use function::{Function, Sampler, Varies};
+pub use kernel::Kernel;
+#[cfg(feature = "harness")]
+pub(crate) use known::KnownSolution;

@@ -1,0 +1,17 @@
+//! The numerically realizable set (Section 2.3.2) and where a ray leaves it (Section 3.4.2).
+
+mod cone;
+mod facets;
+mod set;
+mod simplex;
+mod walk;
+
+pub use cone::RealizabilityLimiter;
+pub(crate) use cone::{Cone, PAPER_EPSILON};
+#[cfg(feature = "harness")]
+pub(crate) use facets::FacetCounts;
+pub use set::{RealizabilityError, RealizableSet};
+pub(crate) use walk::Hint;
+
+/// The most moments of any entropy model.
+const MOST_MOMENTS: usize = 32;

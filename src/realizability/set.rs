@@ -1,0 +1,106 @@
+//! Realizability of single moment vectors, for library users.
+
+use super::cone::{Cone, MOST_FACETS, PAPER_EPSILON, RealizabilityLimiter};
+use super::walk::Hint;
+use crate::angular::{Basis, Model, ModelError};
+use crate::simd::{Dispatcher, LANES, Lanes, Vector, dispatch};
+
+/// Why realizability cannot be decided.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RealizabilityError {
+    /// The model or its angular rule is invalid.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// P_N accepts any moments.
+    #[error("{0} has no realizability condition; use an M or MM model")]
+    LinearModel(Model),
+    /// The facets would not fit in memory.
+    #[error(
+        "{model} has {facets:.1e} facets and at most {MOST_FACETS:.0e} can be listed; use the `walk` limiter"
+    )]
+    TooManyFacets {
+        /// The model.
+        model: Model,
+        /// Its number of facets.
+        facets: f64,
+    },
+    /// A moment vector has the wrong length, or an entry that is not finite.
+    #[error("{0} needs vectors of {n} finite moments", n = .0.moments())]
+    Moments(Model),
+    /// The limiter has nothing to blend towards.
+    #[error("the mean is not realizable, so no blend with it need be")]
+    MeanOutside,
+}
+
+/// The moments of all non-negative densities on the angular rule's nodes.
+///
+/// ```
+/// use slab_moments::{Model, RealizableSet};
+///
+/// let mut set = RealizableSet::new(Model::Full(1), 40)?;
+/// assert!(set.contains(&[1.0, 0.8])? && !set.contains(&[0.3, 1.2])?);
+/// let theta = set.limit(&[1.0, 0.8], &[0.3, 1.2])?;
+/// assert!((theta - 9.0 / 11.0).abs() < 1e-12);
+/// # Ok::<(), slab_moments::RealizabilityError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct RealizableSet {
+    basis: Basis,
+    cone: Cone,
+    hint: Hint,
+}
+
+impl RealizableSet {
+    /// The set of `model` under the rule with `angular_nodes` nodes (40 in the paper).
+    pub fn new(model: Model, angular_nodes: usize) -> Result<Self, RealizabilityError> {
+        Self::with_limiter(model, angular_nodes, RealizabilityLimiter::default())
+    }
+
+    /// Like [`new`](Self::new), with a choice of method.
+    pub fn with_limiter(
+        model: Model,
+        angular_nodes: usize,
+        limiter: RealizabilityLimiter,
+    ) -> Result<Self, RealizabilityError> {
+        let basis = Basis::new(model, Some(angular_nodes))?;
+        let cone = Cone::new(&basis, limiter)?;
+        Ok(Self { hint: cone.hint(), basis, cone })
+    }
+
+    /// Whether `moments` has positive mass and is in the set or, up to rounding, on its boundary.
+    pub fn contains(&mut self, moments: &[f64]) -> Result<bool, RealizabilityError> {
+        let mass = moments.first().copied().unwrap_or_default();
+        let isotropic: Vec<f64> = self.basis.isotropic.iter().map(|u| u * mass.abs()).collect();
+        Ok(self.theta(&isotropic, moments, 0.0)? <= PAPER_EPSILON && mass > 0.0)
+    }
+
+    /// The limiter's θ: the least for which θ·`mean` + (1 − θ)·`point` is realizable at every point.
+    ///
+    /// `points` holds one or more moment vectors end to end. A θ above zero includes the paper's ε = 1e-14.
+    pub fn limit(&mut self, mean: &[f64], points: &[f64]) -> Result<f64, RealizabilityError> {
+        if !self.contains(mean)? {
+            return Err(RealizabilityError::MeanOutside);
+        }
+        self.theta(mean, points, PAPER_EPSILON)
+    }
+
+    fn theta(&mut self, anchor: &[f64], points: &[f64], epsilon: f64) -> Result<f64, RealizabilityError> {
+        let moments = self.basis.len();
+        let whole = !points.is_empty() && points.len().is_multiple_of(moments);
+        if !whole || !anchor.iter().chain(points).all(|u| u.is_finite()) {
+            return Err(RealizabilityError::Moments(self.basis.model));
+        }
+        let anchor = Lanes::broadcast(anchor);
+        let (mut batch, mut scratch) = (anchor.clone(), Lanes::zeros(2 * moments));
+        let mut largest = 0.0;
+        for points in points.chunks(LANES * moments) {
+            let lanes = Lanes::interleave(points, &mut batch);
+            let theta = dispatch!(Dispatcher::best(), V => {
+                self.cone.theta::<V>(&anchor, &batch, lanes, epsilon, &mut self.hint, &mut scratch).store()
+            });
+            largest = theta.0.into_iter().fold(largest, f64::max);
+        }
+        Ok(largest)
+    }
+}

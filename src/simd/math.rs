@@ -1,0 +1,72 @@
+//! Elementary functions of a batch.
+
+use std::f64::consts::{LN_2, LOG2_E};
+
+use super::Vector;
+
+/// What `LN_2` lacks of the true ln 2, and a head whose multiples are exact.
+const LN_2_HEAD: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
+const LN_2_TAIL: f64 = (LN_2 - LN_2_HEAD) + 2.319_046_813_846_299_6e-17;
+
+/// 1/k!. Thirteen terms reach rounding for |x| ≤ ln(2)/2.
+const TAYLOR: [f64; 13] = {
+    let mut terms = [1.0; 13];
+    let mut k = 1;
+    while k < terms.len() {
+        terms[k] = terms[k - 1] / k as f64;
+        k += 1;
+    }
+    terms
+};
+
+/// eˣ for |x| ≤ 708.
+#[inline(always)]
+pub(crate) fn exp_moderate<V: Vector>(x: V) -> V {
+    // Adding 1.5·2⁵² rounds to a whole number.
+    let rounder = V::splat(1.5 * (1u64 << 52) as f64);
+    let twos = rounder.add_product(x, V::splat(LOG2_E)) - rounder;
+    let rest = x.sub_product(twos, V::splat(LN_2_HEAD)).sub_product(twos, V::splat(LN_2_TAIL));
+    let mut sum = V::splat(TAYLOR[12]);
+    for k in (0..12).rev() {
+        sum = V::splat(TAYLOR[k]).add_product(sum, rest);
+    }
+    sum.scale(twos)
+}
+
+/// eˣ for any x. Results below 1e-307 become zero.
+#[inline(always)]
+pub(crate) fn exp<V: Vector>(x: V) -> V {
+    let value = exp_moderate(x);
+    V::select(x.above(709.0), V::splat(f64::INFINITY), value.only(!x.below(-707.0)))
+}
+
+/// ln x to within 0.03 for a positive x, read off its bits.
+#[inline(always)]
+pub(crate) fn rough_ln<V: Vector>(x: V) -> V {
+    let mut lanes = x.store();
+    for lane in &mut lanes.0 {
+        *lane = f64::from_bits(lane.to_bits() >> 12 | 1f64.to_bits());
+    }
+    V::splat(0.03 - (4096.0 + 1023.0) * LN_2).add_product(V::load(lanes), V::splat(4096.0 * LN_2))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{Dispatcher, Real, VectorPath, dispatch};
+
+    #[test]
+    fn every_path_agrees_with_the_standard_library() {
+        for path in VectorPath::available().filter_map(Dispatcher::new) {
+            for x in (-7000..7000).map(|i| f64::from(i) * 0.1003) {
+                let value = dispatch!(path, V => exp(V::splat(x)).store()).0[3];
+                assert!((value / x.exp() - 1.0).abs() < 6e-16, "exp({x}) on {path:?}");
+                let back = dispatch!(path, V => rough_ln(V::splat(value)).store()).0[5];
+                assert!((back - x).abs() < 0.031, "ln({value}) on {path:?}");
+            }
+            let edge = |x| dispatch!(path, V => exp(V::splat(x)).store()).0[0];
+            assert_eq!((edge(-1e9), edge(f64::NEG_INFINITY), edge(1e9)), (0.0, 0.0, f64::INFINITY));
+            assert!(edge(f64::NAN).is_nan());
+        }
+    }
+}

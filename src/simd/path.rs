@@ -1,0 +1,106 @@
+//! The choice of instruction set, made when the program runs.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// An instruction set that the kernels are compiled for.
+///
+/// Paths agree to rounding, not bit for bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum VectorPath {
+    /// x86-64 with AVX-512.
+    Avx512,
+    /// x86-64 with AVX2 and FMA.
+    Avx2,
+    /// 64-bit Arm.
+    Neon,
+    /// Any processor.
+    Portable,
+}
+
+impl VectorPath {
+    /// The paths that this processor can run, fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable].into_iter().filter(|path| path.is_available())
+    }
+
+    /// The fastest path that this processor can run.
+    pub fn best() -> Self {
+        Self::available().next().unwrap_or(Self::Portable)
+    }
+
+    fn is_available(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => pulp::x86::V4::is_available(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => pulp::x86::V3::is_available(),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => pulp::aarch64::Neon::is_available(),
+            other => other == Self::Portable,
+        }
+    }
+}
+
+impl fmt::Display for VectorPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Neon => "neon",
+            Self::Portable => "portable",
+        })
+    }
+}
+
+/// A path that the processor is known to have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Dispatcher(VectorPath);
+
+impl Dispatcher {
+    pub fn new(path: VectorPath) -> Option<Self> {
+        path.is_available().then_some(Self(path))
+    }
+
+    pub fn best() -> Self {
+        Self(VectorPath::best())
+    }
+
+    pub fn path(self) -> VectorPath {
+        self.0
+    }
+}
+
+/// `dispatch!(dispatcher, V => body)` evaluates `body` with `V` as the dispatcher's vector type.
+macro_rules! dispatch {
+    ($dispatcher:expr, $vector:ident => $body:expr) => {
+        match $crate::simd::Dispatcher::path($dispatcher) {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::VectorPath::Avx512 => $crate::simd::dispatch!(@on pulp::x86::V4, $vector => $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::VectorPath::Avx2 => $crate::simd::dispatch!(@on pulp::x86::V3, $vector => $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::VectorPath::Neon => $crate::simd::dispatch!(@on pulp::aarch64::Neon, $vector => $body),
+            _ => $crate::simd::dispatch!(@on pulp::Scalar, $vector => $body),
+        }
+    };
+    (@on $isa:ty, $vector:ident => $body:expr) => {{
+        type $vector = $crate::simd::Pack<$isa>;
+        $crate::simd::kernel!($vector, $body)
+    }};
+}
+
+/// `kernel!(V, body)` compiles `body` as a function of its own, for the instruction set of `V`.
+macro_rules! kernel {
+    ($vector:ty, $body:expr) => {
+        <$vector as $crate::simd::Vector>::kernel(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+pub(crate) use {dispatch, kernel};
