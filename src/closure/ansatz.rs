@@ -11,16 +11,18 @@ use crate::simd::{Vector, exp_moderate};
 const LOWEST_EXPONENT: f64 = -150.0;
 const HIGHEST_EXPONENT: f64 = 50.0;
 
+#[inline(always)]
+pub(super) fn weighted_exp<V: Vector>(exponent: V, weight: V) -> V {
+    exp_moderate(exponent.max(V::splat(LOWEST_EXPONENT)).min(V::splat(HIGHEST_EXPONENT))) * weight
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct NodeTable {
     /// One row for each pair: every basis function of the extended Hessian, at the node where it is not zero.
     powers: Vec<f64>,
     width: usize,
-    /// The quadrature weight of each pair, and its logarithm.
+    /// The quadrature weight of each pair.
     pub weights: Vec<f64>,
-    pub ln_weights: Vec<f64>,
-    /// One row for each extended basis function: its value at every node, in paired order.
-    pub values: Vec<f64>,
 }
 
 impl NodeTable {
@@ -30,13 +32,11 @@ impl NodeTable {
         let (nodes, weights) = (&basis.rule.nodes[half..], basis.rule.weights[half..].to_vec());
         let width = shape.sums().next_multiple_of(4);
         let power = |i: usize, mu: f64| Basis::function(model, i, if i.is_multiple_of(2) { -mu } else { mu });
-        let row = |i| nodes.iter().flat_map(move |&mu| [mu, -mu].map(|mu| Basis::function(model, i, mu)));
+
         Self {
             powers: nodes.iter().flat_map(|&mu| (0..width).map(move |i| power(i, mu))).collect(),
             width,
-            ln_weights: weights.iter().map(|w| w.ln()).collect(),
             weights,
-            values: (0..shape.extended()).flat_map(row).collect(),
         }
     }
 
@@ -63,8 +63,7 @@ impl NodeTable {
         let pairs = exponent.as_chunks::<2>().0.iter().zip(weighted.as_chunks_mut::<2>().0);
         for ((exponent, weighted), &weight) in pairs.zip(&self.weights) {
             for side in 0..2 {
-                let clamped = exponent[side].max(V::splat(LOWEST_EXPONENT)).min(V::splat(HIGHEST_EXPONENT));
-                weighted[side] = exp_moderate(clamped).times(weight);
+                weighted[side] = weighted_exp(exponent[side], V::splat(weight));
             }
         }
     }

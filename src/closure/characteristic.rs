@@ -1,8 +1,9 @@
 //! The characteristic fields of the flux Jacobian J·H⁻¹, (3.4).
 
 use super::entropy::EntropyClosure;
+use super::gauss::{refine_speeds, vandermonde};
 use super::jacobi::diagonalize;
-use super::state::{Iterate, Scratch, Shape, WarmStart};
+use super::state::{Iterate, Scratch, Shape, WarmStart, with_shape};
 use crate::simd::{Lanes, Mask, Vector};
 
 /// κ_jac of Section 4.
@@ -25,69 +26,79 @@ impl EntropyClosure {
         *iterate.trace * iterate.orthogonalize(x)
     }
 
-    /// The fields at the ansatz in `warm`. Returns the `lanes` in which V is well conditioned; all others get the identity.
-    #[inline(always)]
+    /// The fields at the ansatz in `warm`. `speeds` keeps the eigenvalues from one call to the next.
+    ///
+    /// Returns the `lanes` in which V is well conditioned; all others get the identity.
+    #[inline(never)]
     pub fn characteristics<V: Vector>(
         &self,
         warm: &mut WarmStart,
+        speeds: &mut [Lanes],
         lanes: Mask,
         scratch: &mut Scratch,
         fields: &mut Characteristics<Lanes>,
     ) -> Mask {
-        let n = self.shape.moments;
-        let iterate = warm.parts::<V>(self.shape);
-        let [matrix, rotation] = scratch.matrices.each_mut().map(|matrix| V::view_mut(matrix));
-        let (right, left) = (V::view_mut(&mut fields.right), V::view_mut(&mut fields.left));
-        let (inverse_roots, roots) = V::view_mut(&mut scratch.sums)[..2 * n].split_at_mut(n);
-        for i in 0..n {
-            inverse_roots[i] = iterate.inverse_pivots[i].sqrt();
-            roots[i] = V::splat(1.0) / inverse_roots[i];
-        }
-        orthogonal_jacobian(self.shape, &iterate, matrix);
-        for i in 0..n {
-            for j in 0..n {
-                matrix[i * n + j] = matrix[i * n + j] * roots[j] * inverse_roots[i];
-                rotation[i * n + j] = V::splat(f64::from(i == j));
-            }
-        }
-        diagonalize(n, matrix, rotation, lanes);
-
-        for (field, left) in left.chunks_exact_mut(n).enumerate() {
-            let mut norm = V::zero();
-            for i in 0..n {
-                left[i] = rotation[i * n + field] * roots[i];
-                let mut entry = V::zero();
-                for j in 0..=i {
-                    entry = entry.add_product(iterate.factor(i, j), left[j]);
-                }
-                right[i * n + field] = entry;
-                norm = norm.add_product(entry, entry);
-            }
-            let norm = norm.sqrt();
-            let shrink = V::splat(1.0) / norm;
-            for i in 0..n {
-                right[i * n + field] = right[i * n + field] * shrink;
-                left[i] = rotation[i * n + field] * inverse_roots[i] * norm;
-            }
-            iterate.back_substitute(left);
-        }
-
-        let sound = well_conditioned(n, right, left, lanes, matrix);
-        for i in 0..n * n {
-            let identity = V::splat(f64::from(i % (n + 1) == 0));
-            (right[i], left[i]) = (V::select(sound, right[i], identity), V::select(sound, left[i], identity));
-        }
-        sound
+        with_shape!(V, self.shape, shape => decompose(shape, &warm.parts(shape), V::view_mut(speeds), lanes, scratch, fields))
     }
 }
 
-/// The upper triangle of L⁻¹·(∂f/∂u)·L. Multiplying by μ shifts the rows of the extended L.
 #[inline(always)]
-fn orthogonal_jacobian<V: Vector>(shape: Shape, iterate: &Iterate<V>, matrix: &mut [V]) {
+fn decompose<V: Vector>(
+    shape: Shape,
+    iterate: &Iterate<V>,
+    speeds: &mut [V],
+    lanes: Mask,
+    scratch: &mut Scratch,
+    fields: &mut Characteristics<Lanes>,
+) -> Mask {
     let n = shape.moments;
-    matrix.fill(V::zero());
-    for i in 0..n {
-        for j in i..n {
+    let (matrix, spare) = (&mut V::view_mut(&mut scratch.matrix)[..n * n], V::view_mut(&mut scratch.sums));
+    let (right, left) = (V::view_mut(&mut fields.right[..n * n]), V::view_mut(&mut fields.left[..n * n]));
+    if shape.mixed {
+        symmetric_jacobian(shape, iterate, matrix, spare);
+        for (i, entry) in right.iter_mut().enumerate() {
+            *entry = identity(n, i);
+        }
+        diagonalize(n, matrix, right, lanes);
+        to_moments(iterate, &spare[..n], right, left);
+    } else {
+        let speeds = &mut speeds[..n];
+        if !refine_speeds(iterate, lanes, speeds, spare) {
+            symmetric_jacobian(shape, iterate, matrix, spare);
+            diagonalize(n, matrix, &mut [], lanes);
+            for (i, speed) in speeds.iter_mut().enumerate() {
+                *speed = V::select(lanes, matrix[i * n + i], *speed);
+            }
+        }
+        vandermonde(speeds, right, left, spare);
+    }
+    let sound = well_conditioned(n, right, left, lanes, matrix);
+    for i in 0..n * n {
+        (right[i], left[i]) =
+            (V::select(sound, right[i], identity(n, i)), V::select(sound, left[i], identity(n, i)));
+    }
+    sound
+}
+
+#[inline(always)]
+fn identity<V: Vector>(n: usize, entry: usize) -> V {
+    V::splat(f64::from(entry.is_multiple_of(n + 1)))
+}
+
+/// The upper triangle of C⁻¹·(∂f/∂u)·C, where C = L·√D. Leaves 1/√D in `inverse_roots`.
+///
+/// Multiplying by μ shifts the rows of the extended L.
+#[inline(always)]
+fn symmetric_jacobian<V: Vector>(
+    shape: Shape,
+    iterate: &Iterate<V>,
+    matrix: &mut [V],
+    inverse_roots: &mut [V],
+) {
+    let n = shape.moments;
+    for j in 0..n {
+        inverse_roots[j] = iterate.inverse_pivots[j].sqrt();
+        for i in 0..=j {
             let mut entry = iterate.factor(i + shape.stride(), j);
             if shape.mixed && i == 0 {
                 entry = entry + iterate.factor(1, j);
@@ -97,6 +108,41 @@ fn orthogonal_jacobian<V: Vector>(shape: Shape, iterate: &Iterate<V>, matrix: &m
             }
             matrix[i * n + j] = entry;
         }
+        let root = V::splat(1.0) / inverse_roots[j];
+        for i in 0..=j {
+            matrix[i * n + j] = matrix[i * n + j] * root * inverse_roots[i];
+        }
+    }
+}
+
+/// Turns the eigenvectors E of the symmetric Jacobian, given in `right`, into V = C·E and its inverse.
+#[inline(always)]
+fn to_moments<V: Vector>(iterate: &Iterate<V>, inverse_roots: &[V], right: &mut [V], left: &mut [V]) {
+    let n = inverse_roots.len();
+    for i in 0..n {
+        let root = V::splat(1.0) / inverse_roots[i];
+        for field in 0..n {
+            left[field * n + i] = right[i * n + field] * inverse_roots[i];
+            right[i * n + field] = right[i * n + field] * root;
+        }
+    }
+    for (field, left) in left.chunks_exact_mut(n).enumerate() {
+        let mut norm = V::zero();
+        for i in (0..n).rev() {
+            let mut entry = right[i * n + field];
+            for j in 0..i {
+                entry = entry.add_product(iterate.factor(i, j), right[j * n + field]);
+            }
+            right[i * n + field] = entry;
+            norm = norm.add_product(entry, entry);
+        }
+        let norm = norm.sqrt();
+        let shrink = V::splat(1.0) / norm;
+        for i in 0..n {
+            right[i * n + field] = right[i * n + field] * shrink;
+            left[i] = left[i] * norm;
+        }
+        iterate.back_substitute(left);
     }
 }
 

@@ -5,11 +5,13 @@ use std::ops::{AddAssign, RangeInclusive};
 
 use serde::Serialize;
 
+use super::adaptive::AdaptiveNewton;
 use super::ansatz::NodeTable;
-use super::newton::Newton;
-use super::state::{Scratch, Shape, WarmStart, row_start};
+use super::batch;
+use super::newton::Criterion;
+use super::state::{PointScratch, Scratch, Shape, WarmStart, row_start, with_shape};
 use crate::angular::Basis;
-use crate::simd::{Dispatcher, Lanes, Mask, Real, Vector, dispatch, kernel};
+use crate::simd::{Dispatcher, Lanes, Mask, Vector, dispatch, kernel};
 
 /// τ of Section 4.
 pub(crate) const PAPER_TOLERANCE: f64 = 1e-9;
@@ -45,7 +47,9 @@ impl AddAssign for ClosureWork {
 #[derive(Clone, Debug)]
 pub(crate) struct EntropyClosure {
     pub(super) shape: Shape,
-    newton: Newton,
+    table: NodeTable,
+    adaptive: AdaptiveNewton,
+    criterion: Criterion,
     isotropic: Vec<f64>,
     regularization: Vec<f64>,
     cold: WarmStart,
@@ -57,21 +61,21 @@ impl EntropyClosure {
 
     pub fn new(basis: &Basis, tolerance: f64, regularization: &[f64], path: Dispatcher) -> Self {
         let shape = Shape::of(basis.model);
-        let newton = Newton::new(NodeTable::new(basis), shape, tolerance);
-        let (mut cold, mut scratch) = (WarmStart::blank(shape), Scratch::new(basis));
-        dispatch!(path, V => {
-            let mut iterate = cold.parts::<V>(shape);
-            iterate.multipliers[0] = V::splat(-LN_2);
-            newton.evaluate(shape, &iterate, &mut scratch);
-            newton.factor(shape, &mut iterate, Mask::ALL, &mut scratch);
-        });
-        Self {
+        let mut closure = Self {
             shape,
-            newton,
+            table: NodeTable::new(basis),
+            adaptive: AdaptiveNewton::new(basis),
+            criterion: Criterion::new(shape, tolerance),
             isotropic: basis.isotropic.clone(),
             regularization: regularization.to_vec(),
-            cold,
-        }
+            cold: WarmStart::default(),
+        };
+        let mut point = Scratch::new(basis).point;
+        point.state[0] = -LN_2;
+        point.target.copy_from_slice(&basis.isotropic);
+        dispatch!(path, V => closure.solve_point::<V>(closure.criterion, true, &mut point, &mut ClosureWork::default()));
+        closure.cold = WarmStart(Lanes::broadcast(&point.state));
+        closure
     }
 
     /// The isotropic ansatz.
@@ -98,7 +102,7 @@ impl EntropyClosure {
 
         loop {
             self.aim(V::view(moments), r, scratch);
-            let failed = self.iterate::<V>(warm, lanes, false, scratch, work);
+            let failed = self.iterate::<V>(self.criterion, warm, lanes, scratch, work);
             // An isotropic restart comes before any regularization.
             let next = if attempt == 0 { Some(&0.0) } else { self.regularization.get(attempt - 1) };
             let Some(&next) = next.filter(|_| failed.any()) else {
@@ -107,9 +111,6 @@ impl EntropyClosure {
             };
             if attempt == 0 {
                 work.restarts += failed.count();
-            }
-            for (warm, &cold) in V::view_mut(&mut warm.0).iter_mut().zip(V::view(&self.cold.0)) {
-                *warm = V::select(failed, cold, *warm);
             }
             r = V::select(failed, forced.max(V::splat(next)), r);
             attempt += 1;
@@ -125,31 +126,49 @@ impl EntropyClosure {
         scratch: &mut Scratch,
         work: &mut ClosureWork,
     ) -> Mask {
-        self.iterate::<V>(warm, lanes, true, scratch, work)
+        self.iterate::<V>(self.criterion.evaluated(), warm, lanes, scratch, work)
     }
 
-    #[inline(always)]
+    /// Steps all lanes together, then finishes the hard ones one by one. Lanes that fail go back
+    /// to the isotropic ansatz, and are returned.
+    #[inline(never)]
     fn iterate<V: Vector>(
         &self,
+        criterion: Criterion,
         warm: &mut WarmStart,
         lanes: Mask,
-        evaluated: bool,
         scratch: &mut Scratch,
         work: &mut ClosureWork,
     ) -> Mask {
-        #[inline(never)]
-        fn run<V: Vector>(
-            newton: &Newton,
-            shape: Shape,
-            warm: &mut WarmStart,
-            lanes: Mask,
-            evaluated: bool,
-            scratch: &mut Scratch,
-            work: &mut ClosureWork,
-        ) -> Mask {
-            kernel!(V, newton.iterate::<V>(shape, &mut warm.parts(shape), lanes, evaluated, scratch, work))
+        let unfinished = with_shape!(V, self.shape, shape => {
+            batch::iterate::<V>(shape, &self.table, criterion, &mut warm.parts(shape), lanes, scratch, work)
+        });
+        let mut failed = Mask::NONE;
+        for lane in unfinished.lanes.lanes() {
+            let point = &mut scratch.point;
+            Lanes::extract(&warm.0, lane, &mut point.state);
+            Lanes::extract(&scratch.target, lane, &mut point.target);
+            if self.solve_point::<V>(criterion, unfinished.spoilt.contains(lane), point, work) {
+                Lanes::insert(&point.state, lane, &mut warm.0);
+                Lanes::insert(&point.deficit, lane, &mut scratch.deficit);
+                Lanes::insert(&point.step, lane, &mut scratch.step);
+            } else {
+                warm.0.iter_mut().zip(&self.cold.0).for_each(|(warm, cold)| warm.0[lane] = cold.0[lane]);
+                failed = failed | Mask::single(lane);
+            }
         }
-        run::<V>(&self.newton, self.shape, warm, lanes, evaluated, scratch, work)
+        failed
+    }
+
+    #[inline(never)]
+    fn solve_point<V: Vector>(
+        &self,
+        criterion: Criterion,
+        spoilt: bool,
+        point: &mut PointScratch,
+        work: &mut ClosureWork,
+    ) -> bool {
+        kernel!(V, self.adaptive.iterate::<V>(criterion, spoilt, point, work))
     }
 
     /// Sets the target to v(u, r) / u₀ (Section 3.3).
@@ -196,7 +215,7 @@ impl EntropyClosure {
         scratch: &mut Scratch,
         values: &mut [V],
     ) {
-        let table = &self.newton.table;
+        let table = &self.table;
         let (exponent, weighted) = (V::view_mut(&mut scratch.exponent), V::view_mut(&mut scratch.weighted));
         let multipliers = &mut V::view_mut(&mut scratch.sums)[..self.shape.moments];
         self.multipliers(warm, &scratch.step, multipliers);

@@ -3,7 +3,7 @@
 use crate::simd::{Mask, Vector};
 
 /// Off-diagonal entries below this count as zero. The matrices have norms near one.
-const NEGLIGIBLE: f64 = 1e-13;
+const NEGLIGIBLE: f64 = 1e-10;
 const MAX_SWEEPS: usize = 30;
 
 /// Diagonalizes the upper triangle of the n × n `matrix` in `lanes`, and rotates the columns of `vectors` with it.
@@ -11,8 +11,10 @@ const MAX_SWEEPS: usize = 30;
 pub(super) fn diagonalize<V: Vector>(n: usize, matrix: &mut [V], vectors: &mut [V], lanes: Mask) {
     for _ in 0..MAX_SWEEPS {
         let mut rotated = false;
-        for p in 0..n {
-            for q in p + 1..n {
+        // Pairs with the same sum share no row, so the processor overlaps their rotations.
+        for sum in 1..2 * n - 2 {
+            for p in (sum + 1).saturating_sub(n)..sum.div_ceil(2) {
+                let q = sum - p;
                 let off = matrix[p * n + q];
                 let large = off.abs().above(NEGLIGIBLE) & lanes;
                 if !large.any() {

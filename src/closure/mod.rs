@@ -1,9 +1,11 @@
 //! Closures: from moments to the ansatz, the flux and the characteristic fields (Sections 2.2 and 3.3).
 
+mod adaptive;
 mod ansatz;
+mod batch;
 mod characteristic;
 mod entropy;
-mod factor;
+mod gauss;
 mod jacobi;
 mod linear;
 mod newton;

@@ -1,7 +1,7 @@
 //! What the optimizer keeps between solves, and its scratch space.
 
 use crate::angular::{Basis, Model};
-use crate::simd::{Lanes, Vector};
+use crate::simd::{LANES, Lanes, Real, Vector};
 
 /// The sizes and index patterns of an entropy model.
 #[derive(Clone, Copy, Debug)]
@@ -34,12 +34,36 @@ impl Shape {
         self.extended() + self.moments - 1
     }
 
+    /// The length of an [`Iterate`].
+    #[inline(always)]
+    fn state_len(self) -> usize {
+        2 * self.moments + self.extended() + 1 + row_start(self.extended())
+    }
+
     /// The k with b_i·b_j = b_k for j ≤ i, unless the product vanishes.
     #[inline(always)]
     pub fn product(self, i: usize, j: usize) -> Option<usize> {
         if !self.mixed || j == 0 { Some(i + j) } else { (i % 2 == j % 2).then_some(i + j + j % 2) }
     }
 }
+
+/// `with_shape!(V, shape, name => body)` is a kernel in which, for the common models, the shape is a constant.
+/// Unrolled, the small triangular loops run about twice as fast.
+macro_rules! with_shape {
+    ($vector:ty, $shape:expr, $name:ident => $body:expr) => {
+        with_shape!(@ $vector, $shape, $name => $body; (2, false) (3, false) (4, false) (5, false) (6, false) (7, false) (8, false) (3, true) (5, true) (7, true))
+    };
+    (@ $vector:ty, $shape:expr, $name:ident => $body:expr; $(($moments:literal, $mixed:literal))*) => {
+        match $shape {
+            $(Shape { moments: $moments, mixed: $mixed } if const { <$vector>::UNROLLS } => $crate::simd::kernel!($vector, {
+                let $name = Shape { moments: $moments, mixed: $mixed };
+                $body
+            }),)*
+            $name => $crate::simd::kernel!($vector, $body),
+        }
+    };
+}
+pub(super) use with_shape;
 
 /// Where row `i` starts in a packed strictly lower triangle.
 #[inline(always)]
@@ -68,31 +92,26 @@ pub(super) struct Iterate<'a, V> {
 }
 
 impl WarmStart {
-    pub(super) fn blank(shape: Shape) -> Self {
-        Self(Lanes::zeros(2 * shape.moments + shape.extended() + 1 + row_start(shape.extended())))
-    }
-
     #[inline(always)]
     pub(super) fn parts<V: Vector>(&mut self, shape: Shape) -> Iterate<'_, V> {
-        let (multipliers, rest) = V::view_mut(&mut self.0).split_at_mut(shape.moments);
-        let (moments, rest) = rest.split_at_mut(shape.extended());
-        let (inverse_pivots, rest) = rest.split_at_mut(shape.moments);
-        let (trace, lower) = rest.split_at_mut(1);
-        Iterate {
-            multipliers,
-            moments,
-            inverse_pivots,
-            trace: &mut trace[0],
-            lower: &mut lower[..row_start(shape.extended())],
-        }
+        Iterate::split(V::view_mut(&mut self.0), shape)
     }
 }
 
-impl<V: Vector> Iterate<'_, V> {
+impl<'a, V: Real> Iterate<'a, V> {
+    #[inline(always)]
+    pub fn split(state: &'a mut [V], shape: Shape) -> Self {
+        let (multipliers, rest) = state[..shape.state_len()].split_at_mut(shape.moments);
+        let (moments, rest) = rest.split_at_mut(shape.extended());
+        let (inverse_pivots, rest) = rest.split_at_mut(shape.moments);
+        let (trace, lower) = rest.split_at_mut(1);
+        Iterate { multipliers, moments, inverse_pivots, trace: &mut trace[0], lower }
+    }
+
     /// Replaces `x` by L⁻¹x, its coordinates in the basis that the ansatz makes orthogonal. Returns xᵀH⁻¹x.
     #[inline(always)]
     pub fn orthogonalize(&self, x: &mut [V]) -> V {
-        let mut norm = V::zero();
+        let mut norm = V::splat(0.0);
         for i in 0..self.inverse_pivots.len() {
             let mut value = x[i];
             for j in 0..i {
@@ -137,9 +156,8 @@ pub(crate) struct Scratch {
     pub(super) exponent: Vec<Lanes>,
     pub(super) change: Vec<Lanes>,
     pub(super) weighted: Vec<Lanes>,
-    /// The adaptive basis at each node.
-    pub(super) rows: Vec<Lanes>,
-    pub(super) matrices: [Vec<Lanes>; 2],
+    pub(super) point: PointScratch,
+    pub(super) matrix: Vec<Lanes>,
 }
 
 impl Scratch {
@@ -154,8 +172,32 @@ impl Scratch {
             exponent: Lanes::zeros(nodes),
             change: Lanes::zeros(nodes),
             weighted: Lanes::zeros(nodes),
-            rows: Lanes::zeros(shape.extended() * nodes),
-            matrices: [(); 2].map(|()| Lanes::zeros(shape.moments.pow(2))),
+            point: PointScratch::new(shape, nodes.div_ceil(LANES)),
+            matrix: Lanes::zeros(shape.moments.pow(2)),
         }
+    }
+}
+
+/// Working memory for one hard point.
+#[derive(Clone, Debug, Default)]
+pub(super) struct PointScratch {
+    /// The point's lane of a [`WarmStart`], and of the vectors of the same names in [`Scratch`].
+    pub state: Vec<f64>,
+    pub target: Vec<f64>,
+    pub deficit: Vec<f64>,
+    pub step: Vec<f64>,
+    /// Over the nodes: bᵀα, its change along the step, the weighted ansatz, and the adaptive basis.
+    pub exponent: Vec<Lanes>,
+    pub change: Vec<Lanes>,
+    pub weighted: Vec<Lanes>,
+    pub rows: Vec<Lanes>,
+}
+
+impl PointScratch {
+    fn new(shape: Shape, batches: usize) -> Self {
+        let [target, deficit, step] = [(); 3].map(|()| vec![0.0; shape.moments]);
+        let [exponent, change, weighted, rows] =
+            [1, 1, 1, shape.extended()].map(|rows| Lanes::zeros(rows * batches));
+        Self { state: vec![0.0; shape.state_len()], target, deficit, step, exponent, change, weighted, rows }
     }
 }

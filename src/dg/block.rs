@@ -3,23 +3,17 @@
 use super::boundary::Ghost;
 use super::element::MAX_POINTS;
 use super::setup::{Closure, Setup};
+use super::work::Ledger;
 use super::{SolverError, Work};
 use crate::closure::{self, Characteristics, WarmStart};
 use crate::realizability::Hint;
-use crate::simd::{LANES, Lanes, Mask};
+use crate::simd::{LANES, Lanes, Mask, Vector};
 
 /// What the entropy models remember about one point of each cell.
 #[derive(Clone, Default)]
 pub(super) struct Memory {
     pub warm: WarmStart,
     pub hint: Hint,
-}
-
-/// Mass gained and lost in each cell, per unit length.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Ledger {
-    pub emitted: Lanes,
-    pub absorbed: Lanes,
 }
 
 /// Arrays hold all the moments of one mode or point, then those of the next.
@@ -30,6 +24,8 @@ pub(super) struct Block {
     pub coefficients: Vec<Lanes>,
     /// The Runge-Kutta method's second register.
     pub saved: Vec<Lanes>,
+    /// The coefficients for which the operator was last evaluated.
+    pub operand: Vec<Lanes>,
     /// The operator without its edge terms.
     pub rate: Vec<Lanes>,
     /// The part of the numerical flux that each cell sends through its left and its right edge.
@@ -42,12 +38,14 @@ pub(super) struct Block {
     pub source_time: Option<f64>,
     pub at_points: Vec<Memory>,
     pub at_mean: Memory,
+    /// The characteristic speeds at the mean, when they were last needed.
+    pub speeds: Vec<Lanes>,
     /// The largest θ since an observer last asked.
     pub theta: Lanes,
     pub ledger: Ledger,
-    pub ledger_rate: Ledger,
-    /// Mass gained through the slab's boundaries.
-    pub inflow: f64,
+    /// The operator's share of the ledger, per unit time.
+    pub emission: Lanes,
+    pub loss: Lanes,
     pub work: Work,
     pub failure: Option<SolverError>,
 }
@@ -67,6 +65,7 @@ impl Block {
             cells: LANES.min(setup.mesh.cells - first),
             coefficients: Lanes::zeros(modes * n),
             saved: Lanes::zeros(modes * n),
+            operand: vec![Lanes::splat(f64::INFINITY); modes * n],
             rate: Lanes::zeros(modes * n),
             outgoing: [Lanes::zeros(n), Lanes::zeros(n)],
             ghosts: [0, 1].map(|side| Ghost::new(setup, first, side, &memory.warm)),
@@ -76,10 +75,11 @@ impl Block {
             source_time: None,
             at_points: vec![memory.clone(); points],
             at_mean: memory,
+            speeds: Lanes::zeros(n),
             theta: Lanes::default(),
             ledger: Ledger::default(),
-            ledger_rate: Ledger::default(),
-            inflow: 0.0,
+            emission: Lanes::default(),
+            loss: Lanes::default(),
             work: Work::default(),
             failure: None,
         })
@@ -88,6 +88,16 @@ impl Block {
     #[inline(always)]
     pub fn lanes(&self) -> Mask {
         Mask::first(self.cells)
+    }
+
+    /// Whether the coefficients are, up to rounding, those for which the operator was last evaluated.
+    #[inline(always)]
+    pub fn is_idle<V: Vector>(&self) -> bool {
+        let mut change = V::zero();
+        for (&new, &old) in V::view(&self.coefficients).iter().zip(V::view(&self.operand)) {
+            change = change + (new - old).abs();
+        }
+        change.less(V::load(self.coefficients[0]).abs().times(1e-14)) == Mask::ALL
     }
 
     pub fn lane_of(&self, cell: usize) -> Option<usize> {
@@ -140,6 +150,8 @@ pub(super) struct Scratch {
     pub points: Vec<Lanes>,
     pub fluxes: Vec<Lanes>,
     pub local: Vec<Lanes>,
+    /// For each point, the cells in which the limiter has put it on the boundary of the realizable set.
+    pub on_boundary: [Mask; MAX_POINTS],
     /// Differences to the left and to the right neighbour, mode by mode.
     pub differences: [Vec<Lanes>; 2],
     /// Room for two moment vectors.
@@ -165,6 +177,7 @@ impl Scratch {
             points: Lanes::zeros(points * n),
             fluxes: Lanes::zeros(points * n),
             local: Lanes::zeros(points * n),
+            on_boundary: [Mask::NONE; MAX_POINTS],
             differences: [(); 2].map(|()| Lanes::zeros(setup.element.modes * n)),
             spare: Lanes::zeros(2 * n),
         }

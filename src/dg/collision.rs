@@ -3,7 +3,6 @@
 use super::SolverError;
 use super::block::{Block, Scratch};
 use super::data::HUGE;
-use super::operator::accumulate;
 use super::setup::Setup;
 use crate::angular::Basis;
 use crate::simd::{Lanes, Vector, exp};
@@ -99,8 +98,8 @@ impl Setup {
                 *u = V::select(lanes, rest + after.times(isotropic), *u);
             }
             let (weight, emitted) = (self.element.points.weights[point], source[0].times(duration));
-            accumulate(&mut block.ledger.emitted, weight, emitted);
-            accumulate(&mut block.ledger.absorbed, weight, before + emitted - after);
+            block.ledger.emitted.add(emitted.times(weight));
+            block.ledger.absorbed.add((before + emitted - after).times(weight));
         }
         self.element.project::<V>(&scratch.points, &mut block.coefficients);
         Ok(())

@@ -1,10 +1,10 @@
 //! The spatial operator L_h of (3.8), all but the sum of the edge fluxes.
 
-use super::block::{Block, Breakdown, Ledger, Scratch};
+use super::block::{Block, Breakdown, Memory, Scratch};
 use super::boundary::{LEFT, RIGHT};
 use super::setup::{Closure, Setup};
 use super::{Collisions, Flux, SolverError};
-use crate::simd::{Lanes, Mask, Vector};
+use crate::simd::{Mask, Vector};
 
 /// A regularization imposed on one solve.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ impl Setup {
         let explicit = self.scheme.collisions == Collisions::Explicit;
         if explicit {
             self.refresh_source::<V>(t, block, &mut scratch.sampling)?;
-            block.ledger_rate = Ledger::default();
+            (block.emission, block.loss) = Default::default();
         }
         for point in 0..=last {
             let on_edge = [point == 0, point == last];
@@ -82,7 +82,7 @@ impl Setup {
                     closure.weighted_ansatz(V::view(moments), ansatz);
                 }
             }
-            Closure::Entropy { closure, .. } => {
+            Closure::Entropy { closure, cone } => {
                 // The limiter can put a point on the cone's apex, where its moments are rounding noise.
                 let mass = V::load(moments[0]);
                 let empty =
@@ -94,11 +94,23 @@ impl Setup {
                 {
                     r = r.max(V::splat(forced.r).only(Mask::single(lane)));
                 }
-                let warm = &mut block.at_points[point].warm;
-                let failed =
-                    closure.solve(moments, lanes, r, warm, &mut scratch.closure, &mut block.work.closure);
+                let usable = cone.fixes_boundary_flux() && !needs_ansatz;
+                let fixed = if usable { scratch.on_boundary[point] & !r.above(0.0) } else { Mask::NONE };
+                let Memory { warm, hint } = &mut block.at_points[point];
+                let failed = closure.solve(
+                    moments,
+                    lanes & !fixed,
+                    r,
+                    warm,
+                    &mut scratch.closure,
+                    &mut block.work.closure,
+                );
                 self.require_none(failed, Breakdown::Closure, block.first, t)?;
                 closure.flux(mass, warm, &scratch.closure, flux);
+                if fixed.any() {
+                    cone.boundary_flux(V::view(moments), hint, fixed, flux, &mut scratch.spare);
+                    block.work.boundary_points += fixed.count();
+                }
                 if needs_ansatz {
                     closure.weighted_ansatz(mass, warm, &mut scratch.closure, ansatz);
                 }
@@ -154,20 +166,14 @@ impl Setup {
         for (rate, &u) in rate.iter_mut().zip(moments) {
             *rate = (*rate * scattering).sub_product(absorption, u);
         }
-        let weight = self.element.points.weights[point];
-        accumulate(&mut block.ledger_rate.absorbed, weight, absorption * moments[0]);
+        let weight = V::splat(self.element.points.weights[point]);
+        block.loss = V::load(block.loss).add_product(weight, absorption * moments[0]).store();
         if self.source.is_some() {
             let source = V::view(&block.source[point * moments.len()..]);
             for (rate, &source) in rate.iter_mut().zip(source) {
                 *rate = *rate + source;
             }
-            accumulate(&mut block.ledger_rate.emitted, weight, source[0]);
+            block.emission = V::load(block.emission).add_product(weight, source[0]).store();
         }
     }
-}
-
-/// `total += weight · value`.
-#[inline(always)]
-pub(super) fn accumulate<V: Vector>(total: &mut Lanes, weight: f64, value: V) {
-    *total = V::load(*total).add_product(V::splat(weight), value).store();
 }

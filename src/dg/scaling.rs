@@ -3,6 +3,7 @@
 use super::SolverError;
 use super::block::{Block, Breakdown, Scratch};
 use super::data::{HUGE, VACUUM_DENSITY};
+use super::element::MAX_POINTS;
 use super::setup::{Closure, Setup};
 use crate::realizability::PAPER_EPSILON;
 use crate::simd::{Lanes, Vector};
@@ -25,16 +26,22 @@ impl Setup {
         if self.scheme.degree == 0 {
             return;
         }
-        let mut theta = V::zero();
-        for (point, memory) in scratch.points.chunks_exact(n).zip(&mut block.at_points) {
-            theta = theta.max(cone.theta(
+        let (mut theta, mut needed) = (V::zero(), [V::zero(); MAX_POINTS]);
+        for ((point, memory), needed) in
+            scratch.points.chunks_exact(n).zip(&mut block.at_points).zip(&mut needed)
+        {
+            *needed = cone.theta(
                 &block.coefficients[..n],
                 point,
                 lanes,
                 PAPER_EPSILON,
                 &mut memory.hint,
                 &mut scratch.spare,
-            ));
+            );
+            theta = theta.max(*needed);
+        }
+        for (on_boundary, needed) in scratch.on_boundary.iter_mut().zip(needed) {
+            *on_boundary = theta.above(0.0) & theta.below(1.0) & !needed.less(theta);
         }
         if theta.above(0.0).any() {
             damp(&mut block.coefficients, n, theta);

@@ -104,7 +104,7 @@ impl Scheme {
             slope_limiter: SlopeLimiter::Minmod,
             tvb_constant: 50.0,
             realizability_limiter: RealizabilityLimiter::Walk,
-            mean_margin: 1e-8,
+            mean_margin: 1e-10,
             forced_regularizations: Vec::new(),
         }
     }

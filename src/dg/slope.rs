@@ -97,14 +97,12 @@ impl Setup {
                     let (warm, work) = (&mut block.at_mean.warm, &mut block.work);
                     let settled = suspects
                         & !closure.settle::<V>(suspects, warm, &mut scratch.closure, &mut work.closure);
-                    let sound = kernel!(
-                        V,
-                        closure.characteristics::<V>(
-                            warm,
-                            settled,
-                            &mut scratch.closure,
-                            &mut scratch.fields
-                        )
+                    let sound = closure.characteristics::<V>(
+                        warm,
+                        &mut block.speeds,
+                        settled,
+                        &mut scratch.closure,
+                        &mut scratch.fields,
                     );
                     work.decompositions += suspects.count();
                     work.scalar_fallbacks += (suspects & !sound).count();

@@ -7,6 +7,7 @@ use super::scheme::ForcedRegularization;
 use super::setup::Setup;
 use super::team::{Slot, Team, with_team};
 use super::update::Pass;
+use super::work::Tally;
 use super::{Collisions, Field, Input, MassBalance, Scheme, SolverError, Warning, Work};
 use crate::angular::Model;
 use crate::problem::Problem;
@@ -209,8 +210,9 @@ impl Solver {
             ..MassBalance::default()
         };
         for block in self.slots.iter().map(Slot::lock) {
-            let total = |values: Lanes| values.0[..block.cells].iter().sum::<f64>() * self.setup.mesh.width();
-            balance.inflow += block.inflow;
+            let total =
+                |tally: Tally| tally.sum.0[..block.cells].iter().sum::<f64>() * self.setup.mesh.width();
+            balance.inflow += total(block.ledger.inflow);
             balance.emitted += total(block.ledger.emitted);
             balance.absorbed += total(block.ledger.absorbed);
         }

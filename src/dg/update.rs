@@ -3,9 +3,9 @@
 use super::SolverError;
 use super::block::{Block, Scratch};
 use super::boundary::{Board, LEFT, RIGHT, neighbours};
-use super::operator::{Forced, accumulate};
+use super::operator::Forced;
 use super::setup::Setup;
-use crate::simd::{Lanes, Vector, dispatch};
+use crate::simd::{Mask, Vector, dispatch};
 
 /// One pass over all blocks. A `Limit` follows each of the others.
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +46,7 @@ impl Setup {
                 t
             }
         };
-        dispatch!(self.path, V => self.repair_means::<V>(t, block, scratch))?;
+        dispatch!(self.path, V => if block.is_idle::<V>() { Ok(()) } else { self.repair_means::<V>(t, block, scratch) })?;
         board.post_cells(block);
         Ok(())
     }
@@ -63,9 +63,15 @@ impl Setup {
     ) -> Result<(), SolverError> {
         self.fetch_cells::<V>(t, board, block, scratch)?;
         self.limit_slopes::<V>(t, block, scratch)?;
+        // A vacuum or a steady state keeps its operator.
+        let driven = forced.is_some() || self.source.as_ref().is_some_and(|source| source.unsteady);
+        if !driven && block.is_idle::<V>() {
+            return Ok(());
+        }
         self.limit_realizability::<V>(block, scratch);
         if operator {
             self.apply_operator::<V>(t, forced, block, scratch)?;
+            block.operand.copy_from_slice(&block.coefficients);
             board.post_fluxes(block);
         }
         Ok(())
@@ -124,13 +130,14 @@ impl Setup {
         }
 
         let weight = stage.weight * dt;
-        accumulate(&mut block.ledger.emitted, weight, V::load(block.ledger_rate.emitted));
-        accumulate(&mut block.ledger.absorbed, weight, V::load(block.ledger_rate.absorbed));
+        block.ledger.emitted.add(V::load(block.emission).times(weight));
+        block.ledger.absorbed.add(V::load(block.loss).times(weight));
         for (side, inward) in [(LEFT, 1.0), (RIGHT, -1.0)] {
             if block.ghosts[side].is_wall {
-                let Lanes(outgoing) = block.outgoing[side][0];
-                block.inflow +=
-                    inward * weight * (block.ghosts[side].flux[0] + outgoing[side * (block.cells - 1)]);
+                let flux = V::splat(block.ghosts[side].flux[0]) + V::load(block.outgoing[side][0]);
+                block.ledger.inflow.add(
+                    flux.only(Mask::single(side * (block.cells - 1))).times(inward * weight * per_width),
+                );
             }
         }
     }

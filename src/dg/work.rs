@@ -5,6 +5,7 @@ use std::ops::AddAssign;
 use serde::Serialize;
 
 use crate::closure::ClosureWork;
+use crate::simd::{Lanes, Vector};
 
 /// Counts of the work done and of every repair. Cells count once in each stage.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -23,6 +24,8 @@ pub struct Work {
     pub realizability_limited: u64,
     /// Cells blended towards isotropy to keep their mean inside the realizable set.
     pub mean_repairs: u64,
+    /// Points that the limiter put on the boundary, where the flux is known without a solve.
+    pub boundary_points: u64,
     /// Points with less than τ of their cell's density, which were closed as isotropic.
     pub empty_points: u64,
     /// Points of the initial or inflow data at which a true vacuum got the floor.
@@ -39,6 +42,7 @@ impl AddAssign for Work {
         self.slope_limited += other.slope_limited;
         self.realizability_limited += other.realizability_limited;
         self.mean_repairs += other.mean_repairs;
+        self.boundary_points += other.boundary_points;
         self.empty_points += other.empty_points;
         self.floored_points += other.floored_points;
         self.underflows += other.underflows;
@@ -61,4 +65,28 @@ pub struct MassBalance {
     pub current: f64,
     /// What the other entries do not explain: rounding, and nothing else.
     pub defect: f64,
+}
+
+/// Mass gained and lost in each cell of a block, per unit length.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Ledger {
+    pub inflow: Tally,
+    pub emitted: Tally,
+    pub absorbed: Tally,
+}
+
+/// Kahan's compensated sum: a steady inflow would otherwise round the same way in every step.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub sum: Lanes,
+    excess: Lanes,
+}
+
+impl Tally {
+    #[inline(always)]
+    pub fn add<V: Vector>(&mut self, value: V) {
+        let (before, value) = (V::load(self.sum), value - V::load(self.excess));
+        let after = before + value;
+        (self.sum, self.excess) = (after.store(), (after - before - value).store());
+    }
 }

@@ -129,6 +129,28 @@ impl Cone {
         theta.max(V::zero()).min(V::splat(1.0)).only(lanes & s.above(start))
     }
 
+    /// Whether `boundary_flux` is available: it needs the walk's simplex, and full moments.
+    pub fn fixes_boundary_flux(&self) -> bool {
+        matches!(&self.method, Method::Walk(walk) if !walk.mixed)
+    }
+
+    /// Sets the flux in the `lanes` where `theta` has just put `point` on the boundary.
+    ///
+    /// Only one density has such moments, so the closure needs no optimizer (Section 2.3.1).
+    #[inline(always)]
+    pub fn boundary_flux<V: Vector>(
+        &self,
+        point: &[V],
+        hint: &Hint,
+        lanes: Mask,
+        flux: &mut [V],
+        scratch: &mut [Lanes],
+    ) {
+        if let Method::Walk(walk) = &self.method {
+            walk.boundary_flux(point, hint, lanes, flux, V::view_mut(scratch));
+        }
+    }
+
     #[inline(always)]
     fn reach_by_facets<V: Vector>(&self, anchor: &[V], point: &[V], mut s: V) -> V {
         for normal in self.normals() {

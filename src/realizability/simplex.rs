@@ -3,7 +3,6 @@
 //! By Gale's evenness condition, the k-subsets made of adjacent pairs (and the last node, if k is
 //! odd) tile this cone. A moment vector is realizable exactly if it has non-negative weights on one.
 
-use super::MOST_MOMENTS;
 use crate::simd::Real;
 
 /// A simplex to start from: `vertices.len()` indices spread over `nodes` nodes.
@@ -15,6 +14,26 @@ pub(super) fn spread(vertices: &mut [u16], nodes: usize) {
     }
 }
 
+/// Replaces the moment of xᵏ by that of ∏_{j<k} (x − x_j).
+#[inline(always)]
+fn to_newton_basis<R: Real>(nodes: &[R], moments: &mut [R]) {
+    for j in 0..moments.len() - 1 {
+        let mut lower = moments[j];
+        for moment in &mut moments[j + 1..] {
+            (lower, *moment) = (*moment, moment.sub_product(nodes[j], lower));
+        }
+    }
+}
+
+/// The last entry of `moments`, found from the others for a density on `nodes`. Overwrites `moments`.
+#[inline(always)]
+pub(super) fn next_moment<R: Real>(nodes: &[R], moments: &mut [R]) -> R {
+    // The moment of ∏ (x − x_j) vanishes.
+    moments[nodes.len()] = R::splat(0.0);
+    to_newton_basis(nodes, moments);
+    -moments[nodes.len()]
+}
+
 /// Turns `moments` into their weights on the simplex with these `nodes`, each up to a positive factor.
 ///
 /// Weight i is the moment of ±∏_{j≠i} (x − x_j), so it is zero on the face opposite vertex i.
@@ -22,13 +41,8 @@ pub(super) fn spread(vertices: &mut [u16], nodes: usize) {
 pub(super) fn weigh<R: Real>(nodes: &[R], moments: &mut [R]) {
     let count = nodes.len();
     let moments = &mut moments[..count];
-    // First the moments of the Newton basis ∏_{j<k} (x − x_j), then Horner's rule in that basis.
-    for j in 0..count - 1 {
-        let mut lower = moments[j];
-        for moment in &mut moments[j + 1..] {
-            (lower, *moment) = (*moment, moment.sub_product(nodes[j], lower));
-        }
-    }
+    to_newton_basis(nodes, moments);
+    // Horner's rule in that basis.
     for i in 0..count {
         let mut weight = moments[i];
         for k in i + 1..count {
@@ -70,11 +84,4 @@ pub(super) fn cross(vertices: &mut [u16], i: usize, nodes: usize) -> bool {
         vertices[start..=i].iter_mut().for_each(|vertex| *vertex -= u16::from(room));
         room
     }
-}
-
-/// A short vector on the stack.
-pub(super) fn gather(values: impl Iterator<Item = f64>) -> [f64; MOST_MOMENTS] {
-    let mut array = [0.0; MOST_MOMENTS];
-    array.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
-    array
 }

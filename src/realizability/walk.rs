@@ -2,7 +2,7 @@
 //!
 //! It finds the least s for which `point + s·anchor` is in the cone.
 
-use super::simplex::{self, gather};
+use super::{MOST_MOMENTS, simplex};
 use crate::angular::{Basis, Model};
 use crate::simd::{LANES, Lanes, Mask, Real, Vector};
 
@@ -25,7 +25,7 @@ pub(super) struct Walk {
     /// Vertices of a simplex.
     size: usize,
     /// Mixed moments split into two halves, each a full-moment problem for |μ|·ψ.
-    mixed: bool,
+    pub mixed: bool,
 }
 
 impl Walk {
@@ -43,8 +43,8 @@ impl Walk {
 
     /// Moment `k` of one part, with the negative half mirrored.
     #[inline(always)]
-    fn moment<R: Real>(&self, moments: &[R], part: usize, k: usize) -> R {
-        let moment = moments[if self.mixed { 2 * k + 1 + part } else { k }];
+    fn moment<R: Real>(&self, part: usize, k: usize, of_model: impl Fn(usize) -> R) -> R {
+        let moment = of_model(if self.mixed { 2 * k + 1 + part } else { k });
         if part == 1 && k.is_multiple_of(2) { -moment } else { moment }
     }
 
@@ -72,10 +72,11 @@ impl Walk {
         for part in 0..self.parts() {
             let nodes = V::view(&hint.nodes[part * self.size..][..self.size]);
             for k in 0..self.size {
-                weights[k] = self.moment(point, part, k).add_product(s, self.moment(anchor, part, k));
-                copy[k] = weights[k];
+                weights[k] =
+                    self.moment(part, k, |i| point[i]).add_product(s, self.moment(part, k, |i| anchor[i]));
             }
             if self.mixed {
+                copy.copy_from_slice(weights);
                 spare = spare - simplex::mass(nodes, copy);
             }
             let threshold = weights[0].abs().times(-ROUNDING);
@@ -87,22 +88,64 @@ impl Walk {
         inside & spare.above(0.0)
     }
 
+    /// The flux of a full-moment `point` on the boundary, whose only density sits on the hinted simplex.
+    #[inline(always)]
+    pub fn boundary_flux<V: Vector>(
+        &self,
+        point: &[V],
+        hint: &Hint,
+        lanes: Mask,
+        flux: &mut [V],
+        scratch: &mut [V],
+    ) {
+        for (flux, &next) in flux.iter_mut().zip(&point[1..]) {
+            *flux = V::select(lanes, next, *flux);
+        }
+        scratch[..self.size].copy_from_slice(point);
+        let last = &mut flux[self.size - 1];
+        *last =
+            V::select(lanes, simplex::next_moment(V::view(&hint.nodes), &mut scratch[..=self.size]), *last);
+    }
+
     /// The least s ≥ `start` for one lane; infinite if there is none.
     pub fn reach(&self, anchor: &[Lanes], point: &[Lanes], start: f64, hint: &mut Hint, lane: usize) -> f64 {
-        let (anchor, point) = (gather(Lanes::column(anchor, lane)), gather(Lanes::column(point, lane)));
+        // Short arrays of a known length stay in registers.
+        let sized = match self.size {
+            2 => Self::reach_sized::<2>,
+            3 => Self::reach_sized::<3>,
+            4 => Self::reach_sized::<4>,
+            5 => Self::reach_sized::<5>,
+            6 => Self::reach_sized::<6>,
+            _ => Self::reach_sized::<MOST_MOMENTS>,
+        };
         let vertices = &mut hint.vertices[lane * hint.nodes.len()..][..hint.nodes.len()];
-        let mut s = start;
+        let s = sized(self, &Ray { anchor, point }, lane, start, vertices);
+        for (node, &vertex) in hint.nodes.iter_mut().zip(vertices.iter()) {
+            node.0[lane] = self.nodes[usize::from(vertex)];
+        }
+        s
+    }
+
+    fn reach_sized<const ROOM: usize>(
+        &self,
+        ends: &Ray<&[Lanes]>,
+        lane: usize,
+        mut s: f64,
+        vertices: &mut [u16],
+    ) -> f64 {
+        let size = if ROOM == MOST_MOMENTS { self.size } else { ROOM };
         while s.is_finite() {
             let before = s;
-            let mut spare = Ray { anchor: anchor[0], point: point[0] };
-            for (part, vertices) in vertices.chunks_exact_mut(self.size).enumerate() {
-                let of_part = |moments: &[f64]| gather((0..self.size).map(|k| self.moment(moments, part, k)));
-                let mut ray = Ray { anchor: of_part(&anchor), point: of_part(&point) };
+            let mut spare = Ray { anchor: ends.anchor[0].0[lane], point: ends.point[0].0[lane] };
+            for (part, vertices) in vertices.chunks_exact_mut(size).enumerate() {
+                let of_part =
+                    |moments: &[Lanes]| array::<ROOM>(size, |k| self.moment(part, k, |i| moments[i].0[lane]));
+                let mut ray = Ray { anchor: of_part(ends.anchor), point: of_part(ends.point) };
                 s = self.locate(&ray, s, vertices);
                 if self.mixed {
-                    let nodes = self.nodes_of(vertices);
-                    spare.anchor -= simplex::mass(&nodes[..self.size], &mut ray.anchor);
-                    spare.point -= simplex::mass(&nodes[..self.size], &mut ray.point);
+                    let nodes = self.nodes_of::<ROOM>(vertices);
+                    spare.anchor -= simplex::mass(&nodes[..size], &mut ray.anchor);
+                    spare.point -= simplex::mass(&nodes[..size], &mut ray.point);
                 }
             }
             if !self.mixed {
@@ -114,18 +157,18 @@ impl Walk {
                 break;
             }
         }
-        for (node, &vertex) in hint.nodes.iter_mut().zip(vertices.iter()) {
-            node.0[lane] = self.nodes[usize::from(vertex)];
-        }
         s
     }
 
-    fn nodes_of(&self, vertices: &[u16]) -> Moments {
-        gather(vertices.iter().map(|&v| self.nodes[usize::from(v)]))
+    #[inline(always)]
+    fn nodes_of<const ROOM: usize>(&self, vertices: &[u16]) -> [f64; ROOM] {
+        array(vertices.len(), |k| self.nodes[usize::from(vertices[k])])
     }
 
     /// Walks to the simplex that holds the ray's point at s, raising s past each facet in the way.
-    fn locate(&self, ray: &Ray<Moments>, mut s: f64, vertices: &mut [u16]) -> f64 {
+    #[inline(always)]
+    fn locate<const ROOM: usize>(&self, ray: &Ray<[f64; ROOM]>, mut s: f64, vertices: &mut [u16]) -> f64 {
+        let size = vertices.len();
         let mut threshold = -ROUNDING * ray.point[0].abs();
         let mut steps = 0;
         while s.is_finite() {
@@ -133,12 +176,11 @@ impl Walk {
             if steps % PATIENCE == 0 {
                 threshold = 2.0 * threshold - ROUNDING * (s * ray.anchor[0]).abs();
             }
-            let nodes = &self.nodes_of(vertices)[..self.size];
-            let mut weights = gather((0..self.size).map(|k| ray.point[k] + s * ray.anchor[k]));
+            let nodes = &self.nodes_of::<ROOM>(vertices)[..size];
+            let mut weights = array::<ROOM>(size, |k| ray.point[k] + s * ray.anchor[k]);
             simplex::weigh(nodes, &mut weights);
             loop {
-                let lowest =
-                    (1..self.size).fold(0, |best, i| if weights[i] < weights[best] { i } else { best });
+                let lowest = (1..size).fold(0, |best, i| if weights[i] < weights[best] { i } else { best });
                 if weights[lowest] >= threshold || weights[lowest].is_nan() {
                     return s;
                 }
@@ -161,7 +203,15 @@ impl Walk {
     }
 }
 
-type Moments = [f64; super::MOST_MOMENTS];
+/// A vector of `len` entries on the stack.
+#[inline(always)]
+fn array<const ROOM: usize>(len: usize, entry: impl Fn(usize) -> f64) -> [f64; ROOM] {
+    let mut array = [0.0; ROOM];
+    for (k, slot) in array[..len].iter_mut().enumerate() {
+        *slot = entry(k);
+    }
+    array
+}
 
 /// Something linear in the moments, at the two ends of a ray.
 struct Ray<T> {

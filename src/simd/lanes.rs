@@ -29,7 +29,7 @@ impl Lanes {
     /// Puts up to eight vectors, given end to end, into the first lanes of `batch`, and returns those lanes.
     pub fn interleave(vectors: &[f64], batch: &mut [Self]) -> Mask {
         for (lane, vector) in vectors.chunks_exact(batch.len()).enumerate() {
-            batch.iter_mut().zip(vector).for_each(|(values, &value)| values.0[lane] = value);
+            Self::insert(vector, lane, batch);
         }
         Mask::first(vectors.len() / batch.len())
     }
@@ -44,6 +44,11 @@ impl Lanes {
     /// Copies one lane of `batch` to `vector`.
     pub fn extract(batch: &[Self], lane: usize, vector: &mut [f64]) {
         vector.iter_mut().zip(batch).for_each(|(value, values)| *value = values.0[lane]);
+    }
+
+    /// Copies `vector` to one lane of `batch`.
+    pub fn insert(vector: &[f64], lane: usize, batch: &mut [Self]) {
+        batch.iter_mut().zip(vector).for_each(|(values, &value)| values.0[lane] = value);
     }
 
     /// The vector that `batch` holds in one lane.

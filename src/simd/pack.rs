@@ -14,6 +14,7 @@ pub(crate) trait Real:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
 {
     fn splat(value: f64) -> Self;
+    fn abs(self) -> Self;
     /// `self + a * b`, fused where that is free.
     fn add_product(self, a: Self, b: Self) -> Self;
     /// `self - a * b`, fused where that is free.
@@ -24,6 +25,10 @@ impl Real for f64 {
     #[inline(always)]
     fn splat(value: f64) -> Self {
         value
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        f64::abs(self)
     }
     #[inline(always)]
     fn add_product(self, a: Self, b: Self) -> Self {
@@ -37,12 +42,16 @@ impl Real for f64 {
 
 /// A batch of numbers. Comparisons with NaN are false.
 pub(crate) trait Vector: Real + Pod {
+    /// Whether a batch takes few enough registers for unrolled loops to pay.
+    const UNROLLS: bool;
+
     /// Runs `kernel` in a function of its own that is compiled for this instruction set.
     fn kernel<R>(kernel: impl FnOnce() -> R) -> R;
     fn max(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;
-    fn abs(self) -> Self;
     fn sqrt(self) -> Self;
+    /// The sum of the lanes.
+    fn total(self) -> f64;
     fn less(self, other: Self) -> Mask;
     fn select(mask: Mask, chosen: Self, otherwise: Self) -> Self;
     /// `self * 2^exponent` for a whole `exponent` and a result in the normal range.
@@ -266,6 +275,10 @@ impl<S: Isa> Neg for Pack<S> {
 
 impl<S: Isa> Real for Pack<S> {
     #[inline(always)]
+    fn abs(self) -> Self {
+        each_register!(abs_f64s, self)
+    }
+    #[inline(always)]
     fn splat(value: f64) -> Self {
         let mut result = Self::zeroed();
         for register in cast_slice_mut::<f64, S::f64s>(&mut result.0.0) {
@@ -286,6 +299,8 @@ impl<S: Isa> Real for Pack<S> {
 }
 
 impl<S: Isa> Vector for Pack<S> {
+    const UNROLLS: bool = S::F64_LANES >= 4;
+
     #[inline(always)]
     fn kernel<R>(kernel: impl FnOnce() -> R) -> R {
         struct Kernel<F>(F);
@@ -311,8 +326,13 @@ impl<S: Isa> Vector for Pack<S> {
         each_register!(min_f64s, self, other)
     }
     #[inline(always)]
-    fn abs(self) -> Self {
-        each_register!(abs_f64s, self)
+    fn total(self) -> f64 {
+        let registers: &[S::f64s] = cast_slice(&self.0.0);
+        let mut sum = registers[0];
+        for &register in &registers[1..] {
+            sum = S::token().add_f64s(sum, register);
+        }
+        S::token().reduce_sum_f64s(sum)
     }
     #[inline(always)]
     fn sqrt(self) -> Self {

@@ -1,0 +1,124 @@
+//! Plain Newton steps for eight points at once, one in each lane. Most points need no more.
+
+use super::ClosureWork;
+use super::ansatz::NodeTable;
+use super::newton::{Criterion, SAFE_RISE, allowed_step, direction};
+use super::state::{Iterate, Scratch, Shape, row_start};
+use crate::simd::{Mask, Vector};
+
+/// With fewer unfinished lanes than this, solving them one by one is quicker.
+const FEWEST_LANES: u64 = 2;
+const MAX_ITERATIONS: usize = 12;
+/// A Cholesky pivot of degree k carries a rounding error of about 4ᵏ·1e-16; it must stand this far above 4ᵏ.
+const TRUSTED_PIVOT: f64 = 3e-15;
+
+/// The points that a batch leaves to the adaptive solver.
+#[derive(Clone, Copy)]
+pub(super) struct Unfinished {
+    pub lanes: Mask,
+    /// Those among them whose factor is not to be trusted.
+    pub spoilt: Mask,
+}
+
+/// Iterates towards `scratch.target` while that pays. The last step is not evaluated if a bound shows that it meets τ.
+#[inline(always)]
+pub(super) fn iterate<V: Vector>(
+    shape: Shape,
+    table: &NodeTable,
+    criterion: Criterion,
+    iterate: &mut Iterate<V>,
+    lanes: Mask,
+    scratch: &mut Scratch,
+    work: &mut ClosureWork,
+) -> Unfinished {
+    let (target, deficit) = (V::view(&scratch.target), V::view_mut(&mut scratch.deficit));
+    let (step, sums) = (&mut V::view_mut(&mut scratch.step)[..shape.moments], V::view_mut(&mut scratch.sums));
+    let (exponent, weighted) = (V::view_mut(&mut scratch.exponent), V::view_mut(&mut scratch.weighted));
+    let change = V::view_mut(&mut scratch.change);
+    let mut spoilt = Mask::NONE;
+    let mut iteration = 0;
+    loop {
+        let next = direction(iterate, target, deficit, step);
+        let open = lanes & !spoilt & !next.squared_gradient.below(criterion.squared_gradient);
+        let close = next.decrement.below(criterion.final_decrement);
+        let (mut safe, mut size) = (next.length.below(SAFE_RISE), V::splat(1.0));
+        if (open & !safe).any() {
+            table.polynomial(shape, step, change);
+            let mut highest = V::zero();
+            for &p in change.iter() {
+                highest = highest.max(p);
+            }
+            safe = highest.below(SAFE_RISE);
+            if (open & !safe).any() {
+                table.polynomial(shape, iterate.multipliers, exponent);
+                safe = safe | open;
+                for (q, (&z, &p)) in exponent.iter().zip(&*change).enumerate() {
+                    let risky = criterion.is_risky(z, p) & open;
+                    if risky.any() {
+                        size = V::select(
+                            risky,
+                            size.min(allowed_step(z, p, V::splat(table.weights[q / 2]), next.decrement)),
+                            size,
+                        );
+                        safe = safe & !risky;
+                    }
+                }
+            }
+        }
+        let active = open & !(close & safe);
+        if active.count() < FEWEST_LANES || iteration == MAX_ITERATIONS {
+            for step in step.iter_mut() {
+                *step = step.only(close & safe);
+            }
+            return Unfinished { lanes: active | spoilt, spoilt };
+        }
+
+        // Finished lanes come along where that is safe: it freshens their warm start for free.
+        let moving = active | lanes & !spoilt & next.length.below(SAFE_RISE);
+        for (multiplier, &step) in iterate.multipliers.iter_mut().zip(&*step) {
+            *multiplier = V::select(moving, multiplier.add_product(size, step), *multiplier);
+        }
+        table.polynomial(shape, iterate.multipliers, exponent);
+        table.exponentiate(exponent, weighted);
+        table.sum(shape, weighted, sums);
+        spoilt = spoilt | factor(shape, sums, moving, iterate, step);
+        work.newton_steps += active.count();
+        iteration += 1;
+    }
+}
+
+/// Stores the moments and H = L·D·Lᵀ of `lanes`, from the Hankel sums. Returns the lanes that rounding has spoilt.
+#[inline(always)]
+pub(super) fn factor<V: Vector>(
+    shape: Shape,
+    sums: &[V],
+    lanes: Mask,
+    iterate: &mut Iterate<V>,
+    scaled: &mut [V],
+) -> Mask {
+    let mut trusted = Mask::ALL;
+    let mut trace = V::zero();
+    for i in 0..shape.extended() {
+        iterate.moments[i] = V::select(lanes, sums[i], iterate.moments[i]);
+        let mut reduction = V::zero();
+        for j in 0..i.min(shape.moments) {
+            let mut entry = if let Some(k) = shape.product(i, j) { sums[k] } else { V::zero() };
+            for k in 0..j {
+                entry = entry.sub_product(scaled[k], iterate.lower[row_start(j) + k]);
+            }
+            scaled[j] = entry;
+            let (factor, slot) = (entry * iterate.inverse_pivots[j], &mut iterate.lower[row_start(i) + j]);
+            *slot = V::select(lanes, factor, *slot);
+            reduction = reduction.add_product(entry, factor);
+        }
+        if let Some(k) = shape.product(i, i).filter(|_| i < shape.moments) {
+            let pivot = sums[k] - reduction;
+            trusted =
+                trusted & pivot.above(TRUSTED_PIVOT * (1u64 << (2 * i.div_ceil(shape.stride()))) as f64);
+            iterate.inverse_pivots[i] = V::select(lanes, V::splat(1.0) / pivot, iterate.inverse_pivots[i]);
+            trace = trace + sums[k];
+        }
+    }
+    *iterate.trace = V::select(lanes, trace, *iterate.trace);
+    lanes & !trusted
+}
