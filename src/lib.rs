@@ -15,11 +15,29 @@
 #![warn(missing_docs)]
 
 // A module imports only those listed after it.
-mod angular;
-mod closure;
+#[cfg(feature = "harness")]
+#[doc(hidden)]
+pub mod cli;
+
+#[cfg(feature = "harness")]
+mod report;
+
+#[cfg(feature = "harness")]
+mod experiment;
+
+#[cfg(feature = "harness")]
+mod spec;
+
 mod dg;
+
 mod problem;
+
+mod closure;
+
 mod realizability;
+
+mod angular;
+
 mod simd;
 
 pub use angular::{Model, ModelError};

@@ -65,6 +65,13 @@ impl Rule {
         self.points().map(|(x, w)| w * f(x)).sum()
     }
 
+    /// The angular rule's nodes with its two zeros moved just into their halves, for data that jump at μ = 0.
+    pub fn sample_angles(&self) -> Vec<f64> {
+        let (mut angles, half) = (self.nodes.clone(), self.len() / 2);
+        (angles[half - 1], angles[half]) = (-1e-30, 1e-30);
+        angles
+    }
+
     pub fn distinct_nodes(&self) -> Vec<f64> {
         let mut nodes = self.nodes.clone();
         nodes.dedup();

@@ -8,7 +8,7 @@ use super::ansatz::weighted_exp;
 use super::newton::{Criterion, Direction, allowed_step, direction};
 use super::state::{Iterate, PointScratch, Shape, row_start};
 use crate::angular::Basis;
-use crate::simd::{LANES, Lanes, Real, Vector};
+use crate::simd::{LANES, Lanes, Vector};
 
 /// The paper's k_r.
 const MAX_ITERATIONS: usize = 50;

@@ -4,7 +4,7 @@ use super::block::{Block, Sampling};
 use super::element::MAX_POINTS;
 use super::setup::Setup;
 use super::{Input, SolverError};
-use crate::angular::{Model, Rule};
+use crate::angular::Model;
 use crate::problem::{Function, Sampler};
 use crate::simd::{Dispatcher, LANES, Lanes, Mask, Vector, kernel};
 
@@ -12,14 +12,6 @@ use crate::simd::{Dispatcher, LANES, Lanes, Mask, Vector, kernel};
 pub(super) const VACUUM_DENSITY: f64 = 1e-100;
 /// A value above this has as good as overflowed.
 pub(super) const HUGE: f64 = 1e100;
-
-/// The rule's nodes, with the two zeros moved just into their own halves.
-pub(super) fn sample_angles(rule: &Rule) -> Vec<f64> {
-    let mut angles = rule.nodes.clone();
-    let half = angles.len() / 2;
-    (angles[half - 1], angles[half]) = (-1e-30, 1e-30);
-    angles
-}
 
 /// A function of the angle whose moments the scheme needs.
 pub(super) struct Density {

@@ -21,6 +21,28 @@ impl Field {
         Self { mesh, modes, moments, coefficients: vec![0.0; mesh.cells * modes * moments] }
     }
 
+    /// The projection of `function(moment, x)` by the scheme's quadrature, for a degree above zero.
+    #[cfg(feature = "harness")]
+    pub(crate) fn project(
+        mesh: Mesh,
+        degree: usize,
+        moments: usize,
+        function: impl Fn(usize, f64) -> f64,
+    ) -> Self {
+        let element = super::Element::new(degree);
+        let coefficient = |k: usize| {
+            let (cell, mode) = (k / moments / element.modes, k / moments % element.modes);
+            let points = element.points.nodes.iter().zip(element.projection[mode]);
+            points.map(|(&y, weight)| weight * function(k % moments, mesh.position(cell, y))).sum()
+        };
+        Self {
+            mesh,
+            modes: element.modes,
+            moments,
+            coefficients: (0..mesh.cells * element.modes * moments).map(coefficient).collect(),
+        }
+    }
+
     /// The coefficients of the block that starts at cell `first`, by cell.
     pub(crate) fn block_mut(&mut self, first: usize) -> &mut [f64] {
         let stride = self.modes * self.moments;

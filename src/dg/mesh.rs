@@ -21,12 +21,15 @@ impl Mesh {
         (self.domain[0] + self.domain[1]) / 2.0 + halves * self.width() / 2.0
     }
 
-    /// `position` in the cells of a block. Edge points move a few rounding errors inwards, so that
-    /// each cell sees its own side of a jump.
+    /// `position`, but an edge moves a few rounding errors inwards, so that each cell sees its own side of a jump.
+    pub fn inner_position(&self, cell: usize, y: f64) -> f64 {
+        self.position(cell, y)
+            - y.trunc() * 16.0 * f64::EPSILON * self.domain[0].abs().max(self.domain[1].abs())
+    }
+
+    /// `inner_position` in each cell of the block that starts at `first`.
     pub fn sample_points(&self, first: usize, y: f64) -> Lanes {
-        let nudge = 16.0 * f64::EPSILON * self.domain[0].abs().max(self.domain[1].abs());
-        let cell = |lane: usize| (first + lane).min(self.cells - 1);
-        Lanes(std::array::from_fn(|lane| self.position(cell(lane), y) - y.trunc() * nudge))
+        Lanes(std::array::from_fn(|lane| self.inner_position((first + lane).min(self.cells - 1), y)))
     }
 
     /// The first cell of each block.

@@ -12,6 +12,8 @@ mod error;
 mod field;
 mod mesh;
 mod operator;
+#[cfg(feature = "harness")]
+mod preview;
 mod scaling;
 mod scheme;
 mod setup;
@@ -32,6 +34,6 @@ pub use warning::Warning;
 pub use work::{MassBalance, Work};
 #[cfg(feature = "harness")]
 pub(crate) use {
-    element::Element, error::Plain, mesh::Mesh, scaling::limit_field, scheme::ForcedRegularization,
-    setup::Setup,
+    element::Element, error::Plain, mesh::Mesh, preview::Preview, scaling::limit_field,
+    scheme::ForcedRegularization,
 };

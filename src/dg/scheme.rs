@@ -113,7 +113,7 @@ impl Scheme {
         self.time_stepper.unwrap_or(TimeStepper::for_degree(self.degree))
     }
 
-    pub(super) fn check(&self) -> Result<(), SolverError> {
+    pub(crate) fn check(&self) -> Result<(), SolverError> {
         Input::Cells.require(
             self.cells as f64,
             (1..=Self::MAX_CELLS).contains(&self.cells),

@@ -1,7 +1,7 @@
 //! The checked and tabulated form of a problem and a scheme, shared by all threads.
 
 use super::collision::KernelMatrix;
-use super::data::{Density, sample_angles};
+use super::data::Density;
 use super::element::{Element, Table};
 use super::mesh::Mesh;
 use super::stepper::Schedule;
@@ -70,7 +70,7 @@ impl Setup {
             .collect()
         };
         let element = Element::new(scheme.degree);
-        let angles = sample_angles(&basis.rule);
+        let angles = basis.rule.sample_angles();
         let inflow = |side: usize, input| match &problem.walls.as_ref()?[side] {
             Wall::Inflow(inflow) => Some(Density::new(input, &inflow.psi, inflow.density, &angles, path)),
             Wall::Reflecting => None,

@@ -22,7 +22,7 @@ pub enum TimeStepper {
 ///
 /// `saved` starts each time step as u.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stage {
+pub(crate) struct Stage {
     /// When the operator is evaluated, as a fraction of the step.
     pub time: f64,
     pub keep: f64,
@@ -59,7 +59,7 @@ impl TimeStepper {
         [Self::Euler, Self::Ssp2, Self::Ssp3, Self::Ssp4][degree.min(3)]
     }
 
-    pub(super) fn stages(self) -> &'static [Stage] {
+    pub(crate) fn stages(self) -> &'static [Stage] {
         match self {
             Self::Euler => &EULER,
             Self::Ssp2 => &SSP2,

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Input;
-use super::data::{VACUUM_DENSITY, sample_angles};
+use super::data::VACUUM_DENSITY;
 use super::setup::Setup;
 use crate::angular::Rule;
 use crate::problem::{Function, Wall};
@@ -92,7 +92,7 @@ impl Setup {
         until: f64,
     ) -> Vec<Warning> {
         let fine = Rule::lobatto(8).composite(-1.0, 1.0, if function.varies.mu { 256 } else { 1 });
-        let coarse = Rule { nodes: sample_angles(&self.basis.rule), ..self.basis.rule.clone() };
+        let coarse = Rule { nodes: self.basis.rule.sample_angles(), ..self.basis.rule.clone() };
         let times = [0.0, until / 3.0, until];
         let (mut ratio, mut vacuum, mut negative) = (1.0f64, false, false);
         for &t in &times[..if function.varies.t { 3 } else { 1 }] {

@@ -38,8 +38,9 @@ impl Boundary {
 }
 
 /// `strength · δ(x − position)` in the initial density.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(crate) struct Pulse {
+    #[serde(rename = "x")]
     pub position: f64,
     pub strength: f64,
 }

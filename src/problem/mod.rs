@@ -8,9 +8,9 @@ mod known;
 
 pub(crate) use definition::Wall;
 pub use definition::{Boundary, Problem};
-#[cfg(feature = "harness")]
-pub(crate) use function::Evaluate;
 pub(crate) use function::{Function, Sampler, Varies};
 pub use kernel::Kernel;
 #[cfg(feature = "harness")]
 pub(crate) use known::KnownSolution;
+#[cfg(feature = "harness")]
+pub(crate) use {definition::Inflow, definition::Pulse, function::Evaluate};

@@ -167,6 +167,7 @@ impl Cone {
     /// The least θ that keeps the blend `margin · max(u₀)` away from every stored facet.
     ///
     /// This variant of the limiter gives the paper's Tables 2 and 3: see docs/reproduction.md.
+    #[cfg(feature = "harness")]
     #[inline(always)]
     pub fn theta_with_margin<V: Vector>(&self, anchor: &[V], point: &[V], margin: f64) -> V {
         let distance = anchor[0].max(point[0]).times(margin);

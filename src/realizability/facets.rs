@@ -6,7 +6,7 @@
 use crate::angular::{Model, Rule};
 
 /// Calls `visit` with the inward normal of each facet, in the model's moments.
-pub(super) fn for_each_facet(model: Model, rule: &Rule, mut visit: impl FnMut(&[f64])) {
+pub(crate) fn for_each_facet(model: Model, rule: &Rule, mut visit: impl FnMut(&[f64])) {
     let (order, nodes) = (model.order(), rule.distinct_nodes());
     let Model::Mixed(_) = model else {
         return cyclic(&nodes, order, &mut visit);

@@ -9,7 +9,7 @@ mod walk;
 pub use cone::RealizabilityLimiter;
 pub(crate) use cone::{Cone, PAPER_EPSILON};
 #[cfg(feature = "harness")]
-pub(crate) use facets::FacetCounts;
+pub(crate) use facets::{FacetCounts, for_each_facet};
 pub use set::{RealizabilityError, RealizableSet};
 pub(crate) use walk::Hint;
 

@@ -1,0 +1,84 @@
+//! The `slab-moments` command.
+
+mod arguments;
+mod catalogue;
+mod commands;
+mod progress;
+mod run;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+use include_dir::Dir;
+
+use self::arguments::Arguments;
+use self::catalogue::Catalogue;
+use crate::experiment::FileError;
+use crate::report::ReportError;
+use crate::spec::{Source, SpecError};
+
+/// Why a command ends with a non-zero code.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    /// Exit code 2.
+    #[error("{0}")]
+    BadInput(String),
+    /// Exit code 1.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl From<SpecError> for Failure {
+    fn from(error: SpecError) -> Self {
+        Self::BadInput(error.to_string())
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+impl From<ReportError> for Failure {
+    fn from(error: ReportError) -> Self {
+        match error {
+            ReportError::Spec(error) => error.into(),
+            error => Self::Failed(error.to_string()),
+        }
+    }
+}
+
+/// Runs the command line. `experiments` holds the specs that the binary carries.
+pub fn main(experiments: &'static Dir<'static>) -> ExitCode {
+    match commands::dispatch(Arguments::parse().command, &Catalogue(experiments)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            complain(&format!("error: {failure}"));
+            ExitCode::from(if let Failure::BadInput(_) = failure { 2 } else { 1 })
+        }
+    }
+}
+
+/// What `check` does with a file, without printing. This is the fuzzer's entry.
+pub fn accepts(path: &std::path::Path) -> bool {
+    crate::spec::Spec::load(&Source::file(path), &[]).is_ok_and(|spec| crate::report::validate(&spec).is_ok())
+}
+
+/// Writes to standard output. A reader that has gone away, as `head` does, is no failure.
+fn print(text: &str) -> Result<(), Failure> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Failure::Failed(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error, with no control characters from a user's file.
+fn complain(line: &str) {
+    let line: String = line.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+    // There is nowhere left to report a failure of this.
+    let _ = writeln!(std::io::stderr(), "{line}");
+}

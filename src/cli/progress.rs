@@ -1,0 +1,82 @@
+//! A bar with the time remaining on a terminal, and a plain line for each case everywhere.
+
+use std::sync::Mutex;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::Value;
+
+use super::complain;
+use crate::experiment::{Finished, Job, Progress, Record};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub ran: usize,
+    pub reused: usize,
+    pub failed: usize,
+}
+
+pub(super) struct Console {
+    bar: ProgressBar,
+    cases: usize,
+    tally: Mutex<Tally>,
+}
+
+impl Console {
+    pub fn new(jobs: &[Job]) -> Self {
+        // The bar draws nothing unless standard error is a terminal.
+        let bar = ProgressBar::new(jobs.iter().map(Job::cost).sum::<f64>() as u64);
+        if let Ok(style) =
+            ProgressStyle::with_template("{wide_bar} {percent:>3} %  {elapsed} so far, {eta} left")
+        {
+            bar.set_style(style);
+        }
+        Self { bar, cases: jobs.len(), tally: Mutex::default() }
+    }
+
+    pub fn close(self) -> Tally {
+        self.bar.finish_and_clear();
+        self.tally.into_inner().unwrap_or_default()
+    }
+}
+
+impl Progress for Console {
+    fn advance(&self, cost: f64) {
+        self.bar.inc(cost as u64);
+    }
+
+    fn finish(&self, job: Job, finished: Finished, skipped: f64) {
+        let Ok(mut tally) = self.tally.lock() else { return };
+        let outcome = match &finished {
+            Finished::Reused => "reused".into(),
+            Finished::Ran(record) => describe(record),
+            Finished::Failed(error) => format!("FAILED: {error}"),
+        };
+        *match finished {
+            Finished::Reused => &mut tally.reused,
+            Finished::Ran(_) => &mut tally.ran,
+            Finished::Failed(_) => &mut tally.failed,
+        } += 1;
+        self.bar.dec_length(skipped as u64);
+        let done = tally.ran + tally.reused + tally.failed;
+        self.bar.suspend(|| complain(&format!("[{done}/{}] {}: {outcome}", self.cases, job.label())));
+    }
+}
+
+/// The time taken, and every count of a repair that is not zero.
+fn describe(record: &Record) -> String {
+    let get = |name: &str| record.results.get(name).unwrap_or(&Value::Null);
+    let seconds = get("seconds").as_f64().unwrap_or_default();
+    let mut line = if seconds < 1.0 {
+        format!("ran in {:.2} ms", 1e3 * seconds)
+    } else {
+        format!("ran in {seconds:.1} s")
+    };
+    for name in ["regularizations", "mean_repairs", "underflows"] {
+        if let Some(count @ 1..) = get("work")[name].as_u64() {
+            line += &format!(", {}: {count}", name.replace('_', " "));
+        }
+    }
+    line + get("steady")
+        .as_bool()
+        .map_or("", |steady| if steady { ", steady" } else { "; warning: no steady state by the final time" })
+}

@@ -1,0 +1,86 @@
+//! The `run` command.
+
+use std::path::Path;
+
+use indexmap::IndexSet;
+
+use super::arguments::Run;
+use super::progress::Console;
+use super::{Catalogue, Failure, complain, print};
+use crate::experiment::{FolderLock, Job, Lookup, Runner, Store, write_if_changed};
+use crate::report::{Results, Verdicts, page, write_outputs};
+use crate::spec::Spec;
+
+pub(super) fn run(arguments: &Run, catalogue: &Catalogue) -> Result<(), Failure> {
+    let specs = catalogue.load(&arguments.specs)?;
+    warn(&specs);
+    let (out, jobs) = (&arguments.out.folder, Job::list(&specs, arguments.shard));
+    let store = Store::new(out);
+    if arguments.dry_run {
+        return explain(&jobs, &store, arguments.force);
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build();
+    pool.map_err(|error| {
+        Failure::Failed(format!("cannot start the threads: {error}; use a smaller --threads"))
+    })?
+    .install(|| {
+        let console = Console::new(&jobs);
+        Runner { store: &store, force: arguments.force, progress: &console }.run(&jobs);
+        let tally = console.close();
+        print(&format!("{} ran, {} reused, {} failed\n", tally.ran, tally.reused, tally.failed))?;
+        if arguments.shard.is_none() && tally.ran + tally.reused > 0 {
+            let experiments = load_results(&specs, &store)?;
+            let lock = FolderLock::acquire(&store.root)?;
+            for results in &experiments {
+                write_outputs(results, out, &lock)?
+                    .iter()
+                    .try_for_each(|path| print(&format!("{}\n", path.display())))?;
+            }
+            if arguments.specs.files.is_empty() {
+                write_report(&experiments, out, &lock)?;
+            }
+        }
+        if tally.failed > 0 {
+            return Err(Failure::Failed(format!(
+                "{} of {} cases failed, and tables and figures lack them; the others are stored",
+                tally.failed,
+                jobs.len()
+            )));
+        }
+        Ok(())
+    })
+}
+
+/// Prints each distinct warning about an experiment's data once.
+pub(super) fn warn(specs: &[Spec]) {
+    for spec in specs {
+        let warnings = spec.cases.iter().filter_map(|case| case.simulation()).flat_map(|run| &run.warnings);
+        for warning in warnings.map(ToString::to_string).collect::<IndexSet<_>>() {
+            complain(&format!("warning: {}: {warning}", spec.name));
+        }
+    }
+}
+
+fn explain(jobs: &[Job], store: &Store, force: bool) -> Result<(), Failure> {
+    let mut runs = 0;
+    for job in jobs {
+        let (action, reason) = match store.lookup(&job.spec.name, job.case) {
+            _ if force => ("would run", "--force".into()),
+            lookup @ Lookup::Current(_) => ("would be reused", lookup.to_string()),
+            lookup => ("would run", lookup.to_string()),
+        };
+        runs += usize::from(action == "would run");
+        print(&format!("{}: {action} ({reason})\n", job.label()))?;
+    }
+    print(&format!("{runs} to run, {} to reuse\n", jobs.len() - runs))
+}
+
+pub(super) fn load_results<'a>(specs: &'a [Spec], store: &Store) -> Result<Vec<Results<'a>>, Failure> {
+    Ok(specs.iter().map(|spec| Results::load(spec, store)).collect::<Result<_, _>>()?)
+}
+
+pub(super) fn write_report(experiments: &[Results], out: &Path, lock: &FolderLock) -> Result<(), Failure> {
+    let (path, verdicts) = (out.join("report.html"), Verdicts::new(experiments)?);
+    write_if_changed(&path, page(experiments, &verdicts)?.as_bytes(), lock)?;
+    print(&format!("{}\n{}\n", path.display(), verdicts.summary()))
+}

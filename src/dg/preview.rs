@@ -1,0 +1,62 @@
+//! A look at a simulation before it runs: whether its data are sound, and what it will cost.
+
+use super::block::Scratch;
+use super::setup::Setup;
+use super::{Scheme, SolverError, Warning};
+use crate::angular::Model;
+use crate::problem::Problem;
+use crate::simd::{Dispatcher, Lanes, dispatch};
+
+/// Time-dependent inflows are checked at this many intervals.
+const INFLOW_CHECKS: u32 = 64;
+
+pub(crate) struct Preview {
+    setup: Setup,
+    /// The times to stop at, ascending.
+    stops: Vec<f64>,
+}
+
+impl Preview {
+    /// An upper estimate of a solver's memory, in bytes.
+    pub fn memory(model: Model, scheme: &Scheme) -> f64 {
+        let (n, points) = (model.moments() as f64, scheme.degree as f64 + 3.0);
+        let warm = if model.is_entropy_based() { (n + 8.0).powi(2) / 2.0 } else { 0.0 };
+        8.0 * scheme.cells as f64 * (40.0 + points * (6.0 * n + warm))
+    }
+
+    pub fn new(
+        problem: &Problem,
+        model: Model,
+        scheme: &Scheme,
+        stops: Vec<f64>,
+    ) -> Result<Self, SolverError> {
+        Ok(Self { setup: Setup::new(problem, model, scheme, Dispatcher::best())?, stops })
+    }
+
+    pub fn steps(&self) -> f64 {
+        let starts = [0.0].iter().chain(&self.stops);
+        starts.zip(&self.stops).map(|(&from, &to)| self.setup.schedule(from, to).steps as f64).sum()
+    }
+
+    /// Samples the data as the solver will, and returns what is doubtful about them.
+    pub fn check_data(&self) -> Result<Vec<Warning>, SolverError> {
+        let (setup, end) = (&self.setup, self.stops.last().copied().unwrap_or_default());
+        let Scratch { mut sampling, mut points, .. } = Scratch::new(setup);
+        dispatch!(setup.path, V => {
+            for first in setup.mesh.blocks() {
+                for density in setup.source.iter().chain([&setup.initial]) {
+                    setup.sample_block::<V>(density, 0.0, first, &mut points, &mut sampling)?;
+                }
+            }
+            for (inflow, x) in setup.inflows.iter().zip(setup.mesh.domain) {
+                let Some(inflow) = inflow else { continue };
+                for check in 0..=if inflow.unsteady { INFLOW_CHECKS } else { 0 } {
+                    let t = end * f64::from(check) / f64::from(INFLOW_CHECKS);
+                    setup.sample::<V>(inflow, t, &Lanes::splat(x), &mut sampling)?;
+                }
+            }
+            Ok::<(), SolverError>(())
+        })?;
+        Ok(setup.probe(end))
+    }
+}

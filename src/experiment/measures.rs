@@ -1,0 +1,101 @@
+//! Numbers that describe a solution at one time.
+
+use serde::Serialize;
+
+use super::norms::{Errors, cell_errors};
+use crate::angular::{Model, Rule};
+use crate::dg::Field;
+use crate::problem::Function;
+use crate::simd::{Dispatcher, LANES, Lanes};
+
+/// All but `errors` are taken from the cell means.
+#[derive(Clone, Default, Serialize)]
+pub(super) struct Snapshot {
+    pub t: f64,
+    mass: f64,
+    /// √(Σ u₀²·Δx).
+    l2: f64,
+    peak: f64,
+    lowest: f64,
+    /// u₀ in the middle of the slab.
+    centre: f64,
+    /// The largest step in u₀ between neighbours: a shock shows here.
+    largest_jump: f64,
+    total_variation: f64,
+    /// The largest |⟨μψ⟩| / ⟨ψ⟩.
+    largest_flux_ratio: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub errors: Option<Errors>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kinetic: Option<KineticErrors>,
+}
+
+/// The cell means of u₀ against the kinetic solution at the cell centres.
+#[derive(Clone, Default, Serialize)]
+pub(super) struct KineticErrors {
+    relative_l1: f64,
+    mean_error: f64,
+    /// Total variation beyond the kinetic solution's own: a measure of oscillation.
+    excess_variation: f64,
+}
+
+fn jumps(values: &[f64]) -> impl Iterator<Item = f64> {
+    values.windows(2).map(|pair| (pair[1] - pair[0]).abs())
+}
+
+impl Snapshot {
+    pub fn new(t: f64, model: Model, field: &Field) -> Self {
+        let density: Vec<f64> = field.densities().collect();
+        let flux_ratio =
+            |u: &[f64]| (if let Model::Mixed(_) = model { u[1] + u[2] } else { u[1] } / u[0]).abs();
+        let ratios = (0..field.cells()).map(|cell| flux_ratio(field.cell_mean(cell)));
+        Self {
+            t,
+            mass: field.mass(),
+            l2: (density.iter().map(|u| u * u).sum::<f64>() * field.cell_width()).sqrt(),
+            peak: density.iter().copied().fold(f64::MIN, f64::max),
+            lowest: density.iter().copied().fold(f64::MAX, f64::min),
+            centre: (density[(density.len() - 1) / 2] + density[density.len() / 2]) / 2.0,
+            largest_jump: jumps(&density).fold(0.0, f64::max),
+            total_variation: jumps(&density).sum(),
+            // P_N can have cells with no density at all.
+            largest_flux_ratio: ratios.filter(|ratio| ratio.is_finite()).fold(0.0, f64::max),
+            errors: None,
+            kinetic: None,
+        }
+    }
+}
+
+impl KineticErrors {
+    /// None if the kinetic solution vanishes at every centre, as a pulse does at first.
+    pub fn new(field: &Field, kinetic: &[f64]) -> Option<Self> {
+        let density: Vec<f64> = field.densities().collect();
+        let gap: f64 = density.iter().zip(kinetic).map(|(u, exact)| (u - exact).abs()).sum();
+        let total: f64 = kinetic.iter().sum();
+        (total != 0.0).then(|| Self {
+            relative_l1: gap / total,
+            mean_error: gap / density.len() as f64,
+            excess_variation: jumps(&density).sum::<f64>() - jumps(kinetic).sum::<f64>(),
+        })
+    }
+}
+
+/// Each cell's error in u₀ against ⟨exact⟩, taken with the scheme's own angular rule.
+pub(super) fn density_errors(field: &Field, exact: &Function, rule: &Rule, t: f64) -> Vec<Errors> {
+    let sampler = exact.sampler(&rule.sample_angles(), Dispatcher::best());
+    let (mut scratch, mut values) = (Lanes::zeros(sampler.scratch_len()), Lanes::zeros(rule.len()));
+    cell_errors(field, 0, 1, |points| {
+        for points in points.chunks_mut(LANES) {
+            sampler.sample(
+                t,
+                &Lanes(std::array::from_fn(|lane| points[lane % points.len()])),
+                &mut scratch,
+                &mut values,
+            );
+            for (lane, point) in points.iter_mut().enumerate() {
+                *point =
+                    Lanes::column(&values, lane).zip(&rule.weights).map(|(psi, weight)| psi * weight).sum();
+            }
+        }
+    })
+}

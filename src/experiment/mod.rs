@@ -1,0 +1,78 @@
+//! From cases to stored records. Each kind of experiment has a file with `outline` and `compute`.
+
+mod facet_count;
+mod files;
+mod limiter_example;
+mod measures;
+mod norms;
+mod outcome;
+mod reconstruction;
+mod runner;
+mod simulation;
+mod store;
+mod theta_map;
+
+pub(crate) use files::{FileError, FolderLock, write_if_changed};
+pub(crate) use outcome::{Dataset, Outcome, leaves};
+pub(crate) use runner::{Finished, Job, Progress, Runner, Shard};
+pub(crate) use store::{Lookup, Record, Store};
+
+use crate::closure::ClosureError;
+use crate::dg::{Execution, SolverError};
+use crate::realizability::RealizabilityError;
+use crate::spec::{Case, Task};
+
+/// Why a case has no result.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CaseError {
+    #[error(transparent)]
+    Solver(#[from] SolverError),
+    #[error(transparent)]
+    Realizability(#[from] RealizabilityError),
+    #[error("at t = {t:.6} in cell {cell}, the ansatz of the mean cannot be written: {source}")]
+    Ansatz { t: f64, cell: usize, source: ClosureError },
+    #[error("`{0}` is not a finite number; check the formulas that it is computed from")]
+    NotFinite(String),
+    #[error(
+        "its stored result has format {0}, from a later version; upgrade, use another --out, or replace it with --force"
+    )]
+    NewerFormat(u64),
+    #[error(transparent)]
+    File(#[from] FileError),
+}
+
+/// The names of a case's results and data files, with no values behind them.
+pub(crate) fn outline(case: &Case) -> Outcome {
+    match &case.task {
+        Task::Simulation(run) => simulation::outline(case.model, run),
+        Task::Reconstruction(_) => reconstruction::outline(case.model),
+        Task::FacetCount(_) => facet_count::outline(),
+        Task::LimiterExample(example) => limiter_example::outline(case.model, example),
+    }
+}
+
+/// Runs a case, and tells `progress` of each finished share of it.
+fn compute(case: &Case, execution: Execution, progress: &dyn Fn(f64)) -> Result<Outcome, CaseError> {
+    let outcome = match &case.task {
+        Task::Simulation(run) => simulation::compute(case.model, run, execution, progress),
+        Task::Reconstruction(study) => reconstruction::compute(case.model, study),
+        Task::FacetCount(count) => Ok(facet_count::compute(case.model, count)),
+        Task::LimiterExample(example) => limiter_example::compute(case.model, example),
+    }?;
+    outcome.first_not_finite().map_or(Ok(outcome), |name| Err(CaseError::NotFinite(name)))
+}
+
+/// A rough, relative running time.
+fn cost(case: &Case) -> f64 {
+    let Some(run) = case.simulation() else { return 1e5 };
+    let per_point = if case.model.is_entropy_based() {
+        case.model.moments() as f64
+    } else {
+        case.model.moments() as f64 / 40.0
+    };
+    run.steps
+        * run.scheme.stepper().stages().len() as f64
+        * (run.scheme.cells * (run.scheme.degree + 1)) as f64
+        * per_point
+        / 4.0
+}

@@ -1,0 +1,100 @@
+//! What a case computes: named results, and tables of numbers.
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+/// The contents of one CSV file.
+#[derive(Clone, Debug)]
+pub(crate) struct Dataset {
+    pub name: String,
+    pub columns: Vec<String>,
+    /// Row after row.
+    pub values: Vec<f64>,
+}
+
+impl Dataset {
+    pub(super) fn new(name: &str, columns: &[&str]) -> Self {
+        Self {
+            name: name.to_owned(),
+            columns: columns.iter().map(|&column| column.to_owned()).collect(),
+            values: Vec::new(),
+        }
+    }
+
+    /// Adds the columns `{prefix}0`, `{prefix}1`, … for a moment vector.
+    pub(super) fn with_moments(mut self, prefix: &str, moments: usize) -> Self {
+        self.columns.extend((0..moments).map(|i| format!("{prefix}{i}")));
+        self
+    }
+
+    pub(super) fn push(&mut self, leading: &[f64], rest: &[f64]) {
+        debug_assert_eq!(leading.len() + rest.len(), self.columns.len());
+        self.values.extend(leading.iter().chain(rest));
+    }
+
+    pub fn column(&self, index: usize) -> impl Iterator<Item = f64> {
+        self.values.iter().copied().skip(index).step_by(self.columns.len())
+    }
+
+    /// CSV in which every number reads back exactly.
+    pub(super) fn to_csv(&self) -> String {
+        use std::fmt::Write;
+        let mut text = self.columns.join(",");
+        for (index, &value) in self.values.iter().enumerate() {
+            let separator = if index % self.columns.len() == 0 { '\n' } else { ',' };
+            // Writing to a string cannot fail.
+            let _ = write!(text, "{separator}{}", crate::dg::Plain(value));
+        }
+        text + "\n"
+    }
+
+    /// The inverse of `to_csv`.
+    pub(super) fn from_csv(name: &str, text: &str) -> Option<Self> {
+        let mut lines = text.lines();
+        let mut dataset = Self::new(name, &lines.next()?.split(',').collect::<Vec<_>>());
+        dataset.values =
+            lines.flat_map(|line| line.split(',')).map(str::parse).collect::<Result<_, _>>().ok()?;
+        dataset.values.len().is_multiple_of(dataset.columns.len()).then_some(dataset)
+    }
+}
+
+pub(crate) struct Outcome {
+    pub results: Map<String, Value>,
+    pub datasets: Vec<Dataset>,
+}
+
+impl Outcome {
+    /// `results` must be a struct that leaves out what it does not have, since a null stands for NaN.
+    pub(super) fn new(results: impl Serialize, datasets: Vec<Dataset>) -> Self {
+        let Ok(Value::Object(results)) = serde_json::to_value(results) else {
+            unreachable!("results are structs")
+        };
+        Self { results, datasets }
+    }
+
+    pub(super) fn first_not_finite(&self) -> Option<String> {
+        let results =
+            leaves(&self.results).into_iter().find(|(_, value)| value.is_null()).map(|(name, _)| name);
+        let data = self.datasets.iter().find(|dataset| dataset.values.iter().any(|value| !value.is_finite()));
+        results.or(data.map(|dataset| format!("a value in {}.csv", dataset.name)))
+    }
+}
+
+/// Every value in a tree that holds no others, with its dotted path.
+pub(crate) fn leaves(map: &Map<String, Value>) -> Vec<(String, &Value)> {
+    fn visit<'a>(path: String, value: &'a Value, found: &mut Vec<(String, &'a Value)>) {
+        match value {
+            Value::Object(map) => {
+                map.iter().for_each(|(key, value)| visit(format!("{path}.{key}"), value, found))
+            }
+            Value::Array(items) => items
+                .iter()
+                .enumerate()
+                .for_each(|(index, value)| visit(format!("{path}.{index}"), value, found)),
+            _ => found.push((path, value)),
+        }
+    }
+    let mut found = Vec::new();
+    map.iter().for_each(|(key, value)| visit(key.clone(), value, &mut found));
+    found
+}

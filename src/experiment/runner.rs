@@ -1,0 +1,127 @@
+//! Runs the cases that have no current result.
+
+use std::cell::Cell;
+use std::str::FromStr;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+use super::{CaseError, FolderLock, Lookup, Record, Store, compute, cost};
+use crate::dg::Execution;
+use crate::spec::{Case, Spec};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub spec: &'a Spec,
+    pub case: &'a Case,
+}
+
+impl<'a> Job<'a> {
+    /// The cases of `specs`, longest first, or one shard of them.
+    pub fn list(specs: &'a [Spec], shard: Option<Shard>) -> Vec<Self> {
+        let mut jobs: Vec<Self> =
+            specs.iter().flat_map(|spec| spec.cases.iter().map(move |case| Self { spec, case })).collect();
+        jobs.sort_by(|a, b| b.cost().total_cmp(&a.cost()).then_with(|| a.label().cmp(&b.label())));
+        let Shard { index, count } = shard.unwrap_or(Shard { index: 1, count: 1 });
+        jobs.into_iter().skip(index - 1).step_by(count).collect()
+    }
+
+    pub fn label(&self) -> String {
+        format!("{}/{}", self.spec.name, self.case.identity.name)
+    }
+
+    /// A rough, relative running time.
+    pub fn cost(&self) -> f64 {
+        cost(self.case)
+    }
+}
+
+/// Share `index` of `count`, counted from one. It does not depend on what has already run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let shard = text
+            .split_once('/')
+            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
+        shard
+            .filter(|shard| (1..=shard.count).contains(&shard.index))
+            .ok_or("write I/N with I from 1 to N, such as 3/8")
+    }
+}
+
+pub(crate) enum Finished {
+    Reused,
+    Ran(Box<Record>),
+    Failed(CaseError),
+}
+
+/// Hears of the work as it is done, from any thread.
+pub(crate) trait Progress: Sync {
+    /// Another `cost` has been worked off.
+    fn advance(&self, cost: f64);
+    /// `skipped` is the part of the job's cost that took no time.
+    fn finish(&self, job: Job, finished: Finished, skipped: f64);
+}
+
+pub(crate) struct Runner<'a> {
+    pub store: &'a Store,
+    pub force: bool,
+    pub progress: &'a dyn Progress,
+}
+
+impl Runner<'_> {
+    /// Runs timed cases alone, and then the others on all threads of the current rayon pool.
+    ///
+    /// A thread that finds no case left helps with the cells of those still running.
+    pub fn run(&self, jobs: &[Job]) {
+        let (timed, others): (Vec<Job>, Vec<Job>) = jobs.iter().partition(|job| job.case.timed);
+        for job in timed {
+            self.run_one(job, Execution { threads: 1, ..Execution::default() });
+        }
+        let next = AtomicUsize::new(0);
+        rayon::broadcast(|_| {
+            while let Some(&job) = others.get(next.fetch_add(1, Relaxed)) {
+                self.run_one(job, Execution::default());
+            }
+        });
+    }
+
+    fn run_one(&self, job: Job, execution: Execution) {
+        // Progress is passed on in hundredths, to keep it out of the time loop.
+        let (reported, pending) = (Cell::new(0.0), Cell::new(0.0));
+        let advance = |share: f64| {
+            pending.set(pending.get() + share);
+            if pending.get() >= 0.01 {
+                reported.set(reported.get() + pending.get());
+                self.progress.advance(pending.take() * job.cost());
+            }
+        };
+        let finished = self.refresh(job, execution, &advance).unwrap_or_else(Finished::Failed);
+        self.progress.finish(job, finished, (1.0 - reported.get()).max(0.0) * job.cost());
+    }
+
+    fn refresh(
+        &self,
+        Job { spec, case }: Job,
+        execution: Execution,
+        advance: &dyn Fn(f64),
+    ) -> Result<Finished, CaseError> {
+        // A second run waits here, and then finds the first one's result.
+        let lock = FolderLock::acquire(&self.store.folder(&spec.name, case))?;
+        match self.store.lookup(&spec.name, case) {
+            Lookup::Current(_) if !self.force => return Ok(Finished::Reused),
+            Lookup::NewerFormat(format) if !self.force => return Err(CaseError::NewerFormat(format)),
+            _ => {}
+        }
+        let start = Instant::now();
+        let mut outcome = compute(case, execution, advance)?;
+        outcome.results.entry("seconds").or_insert(start.elapsed().as_secs_f64().into());
+        Ok(Finished::Ran(Box::new(self.store.save(&spec.name, case, outcome, &lock)?)))
+    }
+}

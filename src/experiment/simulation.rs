@@ -1,0 +1,189 @@
+//! A problem solved in time.
+
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::measures::{KineticErrors, Snapshot, density_errors};
+use super::norms::Errors;
+use super::theta_map::ThetaMap;
+use super::{CaseError, Dataset, Outcome};
+use crate::angular::{Model, Rule, legendre};
+use crate::closure::{Closure, ClosureError};
+use crate::dg::{Execution, Field, MassBalance, Mesh, Solver, Step, Work};
+use crate::spec::Simulation;
+
+#[derive(Default, Serialize)]
+struct Results {
+    steps: u64,
+    /// Wall time in the solver, without the measurements.
+    seconds: f64,
+    /// Whether the run stopped early at a steady state.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steady: Option<bool>,
+    work: Work,
+    /// Regularizations that were needed to write the ansatz.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ansatz_regularizations: Option<u64>,
+    mass_balance: MassBalance,
+    /// At the last time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    errors: Option<Errors>,
+    snapshots: Vec<Snapshot>,
+    warnings: Vec<String>,
+}
+
+/// The data files of a run, as they fill up.
+struct Files {
+    solution: Dataset,
+    coefficients: Option<Dataset>,
+    ansatz: Option<Dataset>,
+    error: Option<Dataset>,
+    kinetic: Option<Dataset>,
+    theta: Option<ThetaMap>,
+}
+
+impl Files {
+    fn new(model: Model, run: &Simulation) -> Self {
+        let (problem, output) = (&run.problem, &run.output);
+        Self {
+            solution: Dataset::new("solution", &["t", "x"]).with_moments("u", model.moments()),
+            coefficients: output.coefficients.then(|| {
+                Dataset::new("coefficients", &["t", "x", "mode"]).with_moments("u", model.moments())
+            }),
+            ansatz: output.ansatz.then(|| Dataset::new("ansatz", &["t", "x", "mu", "psi"])),
+            error: problem.exact.is_some().then(|| Dataset::new("error", &["t", "x", "error"])),
+            kinetic: problem.kinetic.is_some().then(|| Dataset::new("kinetic", &["t", "x", "u0"])),
+            theta: output.theta.then(|| {
+                ThetaMap::new(Mesh { domain: problem.domain, cells: run.scheme.cells }, problem.final_time)
+            }),
+        }
+    }
+
+    fn write(&mut self, t: f64, field: &Field, errors: &[Errors], kinetic: &[f64]) {
+        for cell in 0..field.cells() {
+            let x = field.centre(cell);
+            self.solution.push(&[t, x], field.cell_mean(cell));
+            if let Some(file) = &mut self.coefficients {
+                (0..=field.degree())
+                    .for_each(|mode| file.push(&[t, x, mode as f64], field.coefficients(cell, mode)));
+            }
+            if let Some(file) = &mut self.error {
+                file.push(&[t, x, errors[cell].linf], &[]);
+            }
+            if let Some(file) = &mut self.kinetic {
+                file.push(&[t, x, kinetic[cell]], &[]);
+            }
+        }
+    }
+
+    fn into_datasets(self) -> Vec<Dataset> {
+        let theta = self.theta.map(|map| map.dataset);
+        [Some(self.solution), self.coefficients, self.ansatz, self.error, self.kinetic, theta]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+}
+
+pub(super) fn outline(model: Model, run: &Simulation) -> Outcome {
+    let errors = run.problem.exact.as_ref().map(|_| Errors::default());
+    let snapshot = |t| {
+        let mut snapshot = Snapshot::default();
+        (snapshot.t, snapshot.errors, snapshot.kinetic) =
+            (t, errors, run.problem.kinetic.map(|_| KineticErrors::default()));
+        snapshot
+    };
+    let snapshots = run.stops().into_iter().map(snapshot).collect();
+    let results =
+        Results { steady: run.problem.steady_state.map(|_| false), errors, snapshots, ..Results::default() };
+    Outcome::new(results, Files::new(model, run).into_datasets())
+}
+
+pub(super) fn compute(
+    model: Model,
+    run: &Simulation,
+    execution: Execution,
+    progress: &dyn Fn(f64),
+) -> Result<Outcome, CaseError> {
+    let (problem, mut files) = (run.problem.build(), Files::new(model, run));
+    let rule = Rule::angular(run.scheme.angular_nodes.unwrap_or(model.default_nodes()));
+    let mut results =
+        Results { warnings: run.warnings.iter().map(ToString::to_string).collect(), ..Results::default() };
+
+    let mut clock = Instant::now();
+    let mut solver = Solver::with_execution(&problem, model, &run.scheme, execution)?;
+    for stop in run.stops() {
+        let mut observer = |step: &Step| {
+            progress(1.0 / run.steps);
+            files.theta.iter_mut().for_each(|map| map.observe(step));
+        };
+        let steady = solver.advance_with(stop, run.problem.steady_state, &mut observer)?;
+        results.seconds += clock.elapsed().as_secs_f64();
+        results.steady = run.problem.steady_state.map(|_| steady);
+
+        let (t, field) = (solver.time(), solver.field());
+        let errors =
+            run.problem.exact.as_ref().map(|exact| density_errors(&field, &exact.function(), &rule, t));
+        let kinetic = run.problem.kinetic.map(|known| known.density(&problem, t));
+        let kinetic: Option<Vec<f64>> =
+            kinetic.map(|density| (0..field.cells()).map(|cell| density(field.centre(cell))).collect());
+        let mut snapshot = Snapshot::new(t, model, &field);
+        snapshot.errors =
+            errors.as_ref().map(|cells| cells.iter().copied().fold(Errors::default(), Errors::join));
+        snapshot.kinetic = kinetic.as_ref().and_then(|kinetic| KineticErrors::new(&field, kinetic));
+        results.errors = snapshot.errors;
+        results.snapshots.push(snapshot);
+        if steady || run.output.times.contains(&stop) {
+            files.write(t, &field, &errors.unwrap_or_default(), &kinetic.unwrap_or_default());
+            if let Some(file) = &mut files.ansatz {
+                *results.ansatz_regularizations.get_or_insert(0) +=
+                    write_ansatz(file, model, run, &rule, t, &field, execution)?;
+            }
+        }
+        if steady {
+            break;
+        }
+        clock = Instant::now();
+    }
+    if results.steady == Some(false) {
+        results
+            .warnings
+            .push("no steady state was reached by the final time; raise final_time or steady_state".into());
+    }
+    (results.steps, results.work, results.mass_balance) =
+        (solver.steps(), solver.work(), solver.mass_balance());
+    Ok(Outcome::new(results, files.into_datasets()))
+}
+
+/// Writes the ansatz of each cell mean at the distinct nodes. Returns how many were regularized.
+fn write_ansatz(
+    file: &mut Dataset,
+    model: Model,
+    run: &Simulation,
+    rule: &Rule,
+    t: f64,
+    field: &Field,
+    execution: Execution,
+) -> Result<u64, CaseError> {
+    let failed = |cell| move |source: ClosureError| CaseError::Ansatz { t, cell, source };
+    let closure = model
+        .is_entropy_based()
+        .then(|| Closure::with_options(model, rule.len(), run.scheme.tolerance, execution.path));
+    let mut closure = closure.transpose().map_err(failed(0))?;
+    for cell in 0..field.cells() {
+        let mean = field.cell_mean(cell);
+        let series =
+            |&mu: &f64| legendre(mu).zip(mean).enumerate().map(|(l, (p, u))| (l as f64 + 0.5) * p * u).sum();
+        let ansatz = match &mut closure {
+            Some(closure) => closure.close(mean).map_err(failed(cell))?.ansatz,
+            None => rule.nodes.iter().map(series).collect(),
+        };
+        for (q, (&mu, psi)) in rule.nodes.iter().zip(ansatz).enumerate() {
+            if q != rule.len() / 2 {
+                file.push(&[t, field.centre(cell), mu, psi], &[]);
+            }
+        }
+    }
+    Ok(closure.map_or(0, |closure| closure.work().regularizations))
+}

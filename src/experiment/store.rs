@@ -1,0 +1,259 @@
+//! Stored results: `results/<experiment>/<case>/`, and the rule for reusing them.
+//!
+//! `summary.json` is written last and holds the checksum of each data file. A folder counts as a
+//! result only if they all agree.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{fmt, fs, io};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use sha2::{Digest, Sha256};
+
+use super::files::{LOCK_FILE, draft_of, remove_if_present};
+use super::{Dataset, FileError, FolderLock, Outcome, leaves, write_if_changed};
+use crate::simd::VectorPath;
+use crate::spec::{Case, Name};
+
+/// The version of the layout of `summary.json` and the data files.
+const FORMAT: u64 = 1;
+const SUMMARY: &str = "summary.json";
+
+/// What made a result.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Provenance {
+    pub version: String,
+    pub commit: String,
+    /// A fingerprint of the code that can change a result.
+    pub solver: String,
+    pub vector_path: VectorPath,
+}
+
+impl Provenance {
+    fn current() -> Self {
+        Self {
+            version: env!("CARGO_PKG_VERSION").into(),
+            commit: env!("SLAB_MOMENTS_COMMIT").into(),
+            solver: env!("SLAB_MOMENTS_SOLVER").into(),
+            vector_path: VectorPath::best(),
+        }
+    }
+}
+
+/// The contents of `summary.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Record {
+    format: u64,
+    pub provenance: Provenance,
+    pub parameters: Map<String, Value>,
+    #[serde(flatten)]
+    pub results: Map<String, Value>,
+    /// The SHA-256 of each data file.
+    files: BTreeMap<String, String>,
+    #[serde(skip)]
+    folder: PathBuf,
+}
+
+/// What is stored for a case.
+pub(crate) enum Lookup {
+    Current(Box<Record>),
+    Absent,
+    Damaged(String),
+    /// The keys that differ.
+    ParametersChanged(Vec<String>),
+    SolverChanged,
+    NewerFormat(u64),
+}
+
+impl Lookup {
+    pub fn record(&self) -> Option<&Record> {
+        if let Self::Current(record) = self { Some(record) } else { None }
+    }
+}
+
+impl fmt::Display for Lookup {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Current(_) => f.write_str("up to date"),
+            Self::Absent => f.write_str("no result yet"),
+            Self::Damaged(file) => write!(f, "{file} is damaged or missing"),
+            Self::ParametersChanged(keys) => write!(f, "changed: {}", keys.join(", ")),
+            Self::SolverChanged => f.write_str("the solver's code changed"),
+            Self::NewerFormat(format) => write!(f, "stored in format {format} by a later version"),
+        }
+    }
+}
+
+fn checksum(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+impl Record {
+    /// The record in `folder`, if it is whole.
+    pub fn open(folder: &Path) -> Result<Self, Lookup> {
+        let record = Self::summary(folder)?;
+        let damaged = record.files.keys().find(|file| record.read(file).is_err()).cloned();
+        damaged.map_or(Ok(record), |file| Err(Lookup::Damaged(file)))
+    }
+
+    fn summary(folder: &Path) -> Result<Self, Lookup> {
+        let damaged = || Lookup::Damaged(SUMMARY.into());
+        let bytes = fs::read(folder.join(SUMMARY)).map_err(|_| Lookup::Absent)?;
+        let tree: Value = serde_json::from_slice(&bytes).map_err(|_| damaged())?;
+        if let Some(format) = tree["format"].as_u64().filter(|&format| format > FORMAT) {
+            return Err(Lookup::NewerFormat(format));
+        }
+        let record: Self = serde_json::from_value(tree).map_err(|_| damaged())?;
+        // The names are used as paths, to read and to delete.
+        let plain = record.files.keys().all(|file| Name::try_from(file.as_str()).is_ok());
+        plain.then(|| Self { folder: folder.into(), ..record }).ok_or_else(damaged)
+    }
+
+    fn read(&self, file: &str) -> io::Result<Vec<u8>> {
+        let bytes = fs::read(self.folder.join(file))?;
+        if self.files.get(file) == Some(&checksum(&bytes)) {
+            Ok(bytes)
+        } else {
+            Err(io::Error::other("it has changed since it was written"))
+        }
+    }
+
+    pub fn dataset_names(&self) -> impl Iterator<Item = &str> {
+        self.files.keys().filter_map(|file| file.strip_suffix(".csv"))
+    }
+
+    pub fn dataset(&self, name: &str) -> Result<Dataset, FileError> {
+        let file = format!("{name}.csv");
+        let parse = |bytes: Vec<u8>| {
+            Dataset::from_csv(name, &String::from_utf8_lossy(&bytes)).ok_or(io::ErrorKind::InvalidData.into())
+        };
+        self.read(&file).and_then(parse).map_err(FileError::reading(&self.folder.join(&file)))
+    }
+
+    /// The parameters in which this record differs from `parameters`.
+    pub fn changed_parameters(&self, parameters: &Map<String, Value>) -> Vec<String> {
+        let (old, new) = (leaves(&self.parameters), leaves(parameters));
+        let mut keys: Vec<String> = old
+            .iter()
+            .chain(&new)
+            .filter(|leaf| old.contains(leaf) != new.contains(leaf))
+            .map(|(key, _)| key.clone())
+            .collect();
+        keys.sort();
+        keys.dedup();
+        keys
+    }
+
+    /// Deletes the data files that this record lists, except those in `keep`.
+    fn remove_files(&self, keep: &BTreeMap<String, String>) -> Result<(), FileError> {
+        let mut paths =
+            self.files.keys().filter(|file| !keep.contains_key(*file)).map(|file| self.folder.join(file));
+        paths.try_for_each(|path| remove_if_present(&path).map_err(FileError::writing(&path)))
+    }
+}
+
+/// The `results` folder.
+pub(crate) struct Store {
+    pub root: PathBuf,
+}
+
+impl Store {
+    pub fn new(out: &Path) -> Self {
+        Self { root: out.join("results") }
+    }
+
+    pub fn folder(&self, experiment: &str, case: &Case) -> PathBuf {
+        self.root.join(experiment).join(&case.identity.name)
+    }
+
+    pub fn lookup(&self, experiment: &str, case: &Case) -> Lookup {
+        let record = match Record::open(&self.folder(experiment, case)) {
+            Ok(record) => record,
+            Err(lookup) => return lookup,
+        };
+        match record.changed_parameters(&case.parameters()) {
+            keys if !keys.is_empty() => Lookup::ParametersChanged(keys),
+            _ if record.provenance.solver != Provenance::current().solver => Lookup::SolverChanged,
+            _ => Lookup::Current(Box::new(record)),
+        }
+    }
+
+    pub(super) fn save(
+        &self,
+        experiment: &str,
+        case: &Case,
+        outcome: Outcome,
+        lock: &FolderLock,
+    ) -> Result<Record, FileError> {
+        let folder = self.folder(experiment, case);
+        let mut files = BTreeMap::new();
+        for dataset in outcome.datasets {
+            let (file, text) = (format!("{}.csv", dataset.name), dataset.to_csv());
+            write_if_changed(&folder.join(&file), text.as_bytes(), lock)?;
+            files.insert(file, checksum(text.as_bytes()));
+        }
+        Record::summary(&folder).map_or(Ok(()), |old| old.remove_files(&files))?;
+        let path = folder.join(SUMMARY);
+        let record = Record {
+            format: FORMAT,
+            provenance: Provenance::current(),
+            parameters: case.parameters(),
+            results: outcome.results,
+            files,
+            folder,
+        };
+        let text =
+            serde_json::to_string_pretty(&record).map_err(|error| FileError::writing(&path)(error.into()))?;
+        write_if_changed(&path, (text + "\n").as_bytes(), lock)?;
+        Ok(record)
+    }
+
+    /// Every `<experiment>/<case>` folder, relative to the root and in order.
+    pub fn case_folders(&self) -> Vec<PathBuf> {
+        let children = |folder: &Path| {
+            fs::read_dir(folder)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|entry| entry.path())
+                .filter(|path| path.is_dir())
+        };
+        let cases = children(&self.root).flat_map(|experiment| children(&experiment).collect::<Vec<_>>());
+        let mut folders: Vec<PathBuf> =
+            cases.filter_map(|case| Some(case.strip_prefix(&self.root).ok()?.into())).collect();
+        folders.sort();
+        folders
+    }
+
+    /// Deletes every stored result and nothing else. Returns how many there were.
+    pub fn clean(&self) -> Result<usize, FileError> {
+        let mut count = 0;
+        for folder in self.case_folders().iter().map(|folder| self.root.join(folder)) {
+            if let Ok(record) = Record::summary(&folder) {
+                let _lock = FolderLock::acquire(&folder)?;
+                record.remove_files(&BTreeMap::new())?;
+                let drafts = record
+                    .files
+                    .keys()
+                    .map(String::as_str)
+                    .chain([SUMMARY])
+                    .map(|file| draft_of(&folder.join(file)));
+                for path in drafts.chain([folder.join(SUMMARY), folder.join(LOCK_FILE)]) {
+                    remove_if_present(&path).map_err(FileError::writing(&path))?;
+                }
+                // A folder that holds anything else stays.
+                folder.ancestors().take(2).for_each(|folder| drop(fs::remove_dir(folder)));
+                count += 1;
+            }
+        }
+        if fs::read_dir(&self.root).is_ok_and(|mut entries| {
+            entries.all(|entry| entry.is_ok_and(|entry| entry.file_name() == LOCK_FILE))
+        }) {
+            remove_if_present(&self.root.join(LOCK_FILE))
+                .and_then(|()| fs::remove_dir(&self.root))
+                .map_err(FileError::writing(&self.root))?;
+        }
+        Ok(count)
+    }
+}

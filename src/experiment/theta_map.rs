@@ -1,0 +1,42 @@
+//! The realizability limiter's θ over x and t, on a grid whose size does not depend on the run.
+
+use super::Dataset;
+use crate::dg::{Mesh, Step};
+
+const MOST_TIMES: f64 = 160.0;
+const MOST_POSITIONS: usize = 400;
+
+/// Each entry is the largest θ in its cells since the row before.
+pub(super) struct ThetaMap {
+    pub dataset: Dataset,
+    mesh: Mesh,
+    theta: Vec<f64>,
+    final_time: f64,
+    rows: f64,
+}
+
+impl ThetaMap {
+    pub fn new(mesh: Mesh, final_time: f64) -> Self {
+        Self {
+            dataset: Dataset::new("theta", &["t", "x", "theta"]),
+            mesh,
+            theta: vec![0.0; mesh.cells],
+            final_time,
+            rows: 0.0,
+        }
+    }
+
+    pub fn observe(&mut self, step: &Step) {
+        let due = (step.time() / self.final_time * MOST_TIMES).floor();
+        if due <= self.rows {
+            return;
+        }
+        self.rows = due;
+        step.take_theta(&mut self.theta);
+        let width = self.mesh.cells.div_ceil(MOST_POSITIONS);
+        for (column, cells) in self.theta.chunks(width).enumerate() {
+            let x = self.mesh.position(column * width, cells.len() as f64 - 1.0);
+            self.dataset.push(&[step.time(), x, cells.iter().copied().fold(0.0, f64::max)], &[]);
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Places panels, axes, curves, maps and legends. Legends sit below the axes, so they never cover data.
+
+use plotters::style::{BLACK, RGBColor};
+
+use super::data::{PanelData, Plot};
+use super::pen::Pen;
+use super::polyline::{Point, clip, thin};
+use super::scale::Scale;
+use super::scene::{Anchor, Area, Scene, TEXT_SIZE, text_width};
+use crate::spec::{Axis, Style};
+
+const PANEL_WIDTH: f64 = 440.0;
+const PLOT_HEIGHT: f64 = 250.0;
+/// Room for a title above the axes, and for ticks and a label below.
+const ABOVE: f64 = 28.0;
+const BELOW: f64 = 44.0;
+const LEGEND_ROW: f64 = 17.0;
+const LEGEND_SAMPLE: f64 = 30.0;
+const TICK: f64 = 4.5;
+const GRID: RGBColor = RGBColor(0xe8, 0xe8, 0xe8);
+
+impl Plot<'_> {
+    /// The panels, two to a row.
+    pub(in crate::report) fn scene(&self) -> Scene {
+        let mut scene = Scene::new(PANEL_WIDTH * self.panels.len().min(2) as f64);
+        for row in self.panels.chunks(2) {
+            let top = scene.height;
+            for (column, panel) in row.iter().enumerate() {
+                let bottom = panel.draw(&mut scene, PANEL_WIDTH * column as f64, top);
+                scene.height = scene.height.max(bottom + 6.0);
+            }
+        }
+        scene
+    }
+}
+
+fn title(axis: &Axis) -> &str {
+    axis.label.as_ref().unwrap_or(&axis.field)
+}
+
+fn widest_label(scale: Scale) -> f64 {
+    scale.ticks().iter().filter_map(|tick| tick.label.as_deref()).map(text_width).fold(0.0, f64::max)
+}
+
+impl PanelData<'_> {
+    /// Returns the panel's lower edge.
+    fn draw(&self, scene: &mut Scene, left: f64, top: f64) -> f64 {
+        let spec = self.spec;
+        let values = |axis: usize| {
+            self.lines
+                .iter()
+                .flat_map(|line| &line.points)
+                .map(move |point| point[axis])
+                .chain(self.map.iter().map(move |entry| entry[axis]))
+        };
+        let marked =
+            self.lines.iter().any(|line| !matches!(line.style, Style::Line | Style::Reference | Style::Thin));
+        let x = Scale::new(&spec.x, values(0), if marked { 0.05 } else { 0.0 });
+        let y = Scale::new(&spec.y, values(1), if spec.map.is_some() { 0.0 } else { 0.05 });
+        let colour = spec
+            .map
+            .as_ref()
+            .map(|map| (&map.colour, Scale::new(&map.colour, self.map.iter().map(|entry| entry[2]), 0.0)));
+
+        let inset = (widest_label(y) + 32.0).clamp(58.0, 140.0);
+        let outset = colour.map_or(18.0, |(_, scale)| (widest_label(scale) + 54.0).min(150.0));
+        let area = Area {
+            left: left + inset,
+            top: top + ABOVE,
+            width: PANEL_WIDTH - inset - outset,
+            height: PLOT_HEIGHT,
+        };
+        match colour {
+            Some((axis, scale)) => self.draw_map(scene, area, [x, y, scale], title(axis)),
+            None => draw_grid(scene, area, x, y),
+        }
+        let pens = self.draw_lines(scene, area, x, y);
+        draw_axes(scene, area, x, y);
+        scene.text(
+            spec.title.as_deref().unwrap_or_default(),
+            area.at([0.5, 1.0], [0.0, -14.0]),
+            Anchor::Middle,
+            area.width + 30.0,
+        );
+        scene.text(title(&spec.x), area.at([0.5, 0.0], [0.0, 31.0]), Anchor::Middle, area.width);
+        scene.text(
+            title(&spec.y),
+            [left + 13.0, area.top + area.height / 2.0],
+            Anchor::Upright,
+            area.height + 30.0,
+        );
+        self.draw_legend(scene, &pens, area)
+    }
+
+    fn draw_lines(&self, scene: &mut Scene, area: Area, x: Scale, y: Scale) -> Vec<Pen> {
+        let mut used = 0;
+        let pens: Vec<Pen> = self.lines.iter().map(|line| Pen::next(line.style, &mut used)).collect();
+        let mut order: Vec<_> = self.lines.iter().zip(&pens).collect();
+        order.sort_by_key(|(line, _)| line.style != Style::Reference);
+        for (line, pen) in order {
+            let placed: Vec<Point> =
+                line.points.iter().map(|point| [x.place(point[0]), y.place(point[1])]).collect();
+            let on_page =
+                |points: &[Point]| points.iter().map(|&point| area.at(point, [0.0; 2])).collect::<Vec<_>>();
+            clip(&placed).iter().for_each(|piece| pen.stroke(scene, &thin(&on_page(piece), 0.5)));
+            let inside: Vec<Point> = placed
+                .into_iter()
+                .filter(|point| point.iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share)))
+                .collect();
+            pen.mark(scene, &on_page(&inside));
+        }
+        pens
+    }
+
+    /// Colours each pixel by the nearest point of the grid. What a log scale cannot show stays white.
+    fn draw_map(&self, scene: &mut Scene, area: Area, [x, y, colour]: [Scale; 3], label: &str) {
+        let nodes = |axis: usize, scale: Scale| {
+            let mut nodes: Vec<f64> = self.map.iter().map(|entry| scale.place(entry[axis])).collect();
+            nodes.sort_by(f64::total_cmp);
+            nodes.dedup();
+            nodes
+        };
+        let nearest = |nodes: &[f64], at: f64| {
+            let above = nodes.partition_point(|&node| node < at).min(nodes.len().saturating_sub(1));
+            if above > 0 && at - nodes[above - 1] < nodes[above] - at { above - 1 } else { above }
+        };
+        let (columns, rows) = (nodes(0, x), nodes(1, y));
+        let cell = |[across, up]: Point| [nearest(&columns, across), nearest(&rows, up)];
+        let shades: std::collections::HashMap<_, _> = self
+            .map
+            .iter()
+            .map(|entry| (cell([x.place(entry[0]), y.place(entry[1])]), colour.place(entry[2])))
+            .collect();
+        let paint = |shade: f64| {
+            if shade.is_finite() {
+                colorous::VIRIDIS.eval_continuous(shade.clamp(0.0, 1.0)).into_array()
+            } else {
+                [255; 3]
+            }
+        };
+        scene.image(area, |point| paint(shades.get(&cell(point)).copied().unwrap_or(f64::NAN)));
+
+        let bar = Area { left: area.left + area.width + 10.0, width: 12.0, ..area };
+        scene.image(bar, |[_, up]| paint(up));
+        draw_frame(scene, bar);
+        for tick in colour.ticks() {
+            let Some(text) = tick.label else { continue };
+            scene.line(
+                vec![bar.at([1.0, tick.at], [0.0; 2]), bar.at([1.0, tick.at], [3.0, 0.0])],
+                BLACK,
+                0.7,
+            );
+            scene.text(&text, bar.at([1.0, tick.at], [5.0, 0.0]), Anchor::Start, 100.0);
+        }
+        scene.text(
+            label,
+            bar.at([1.0, 0.5], [widest_label(colour) + 17.0, 0.0]),
+            Anchor::Upright,
+            area.height,
+        );
+    }
+
+    /// Flows the entries into centred rows. Returns the lower edge.
+    fn draw_legend(&self, scene: &mut Scene, pens: &[Pen], area: Area) -> f64 {
+        let room = area.width + 30.0;
+        let width = |label: &str| (LEGEND_SAMPLE + 19.0 + text_width(label)).min(room);
+        let mut rows: Vec<Vec<(&str, Pen)>> = Vec::new();
+        for (line, &pen) in self.lines.iter().zip(pens).filter(|(line, _)| !line.label.is_empty()) {
+            match rows.last_mut() {
+                Some(row)
+                    if row.iter().map(|(label, _)| width(label)).sum::<f64>() + width(&line.label)
+                        <= room =>
+                {
+                    row.push((&line.label, pen))
+                }
+                _ => rows.push(vec![(&line.label, pen)]),
+            }
+        }
+        for (index, row) in rows.iter().enumerate() {
+            let total: f64 = row.iter().map(|(label, _)| width(label)).sum();
+            let [mut x, y] =
+                area.at([0.5, 0.0], [7.0 - total / 2.0, BELOW + TEXT_SIZE / 2.0 + LEGEND_ROW * index as f64]);
+            for (label, pen) in row {
+                pen.stroke(scene, &[[x, y], [x + LEGEND_SAMPLE, y]]);
+                pen.mark(scene, &[[x + LEGEND_SAMPLE / 2.0, y]]);
+                scene.text(label, [x + LEGEND_SAMPLE + 5.0, y], Anchor::Start, room - LEGEND_SAMPLE - 19.0);
+                x += width(label);
+            }
+        }
+        area.top + area.height + BELOW + LEGEND_ROW * rows.len() as f64
+    }
+}
+
+fn draw_frame(scene: &mut Scene, area: Area) {
+    let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.0, 0.0]];
+    scene.line(corners.map(|corner| area.at(corner, [0.0; 2])).to_vec(), BLACK, 0.8);
+}
+
+fn draw_grid(scene: &mut Scene, area: Area, x: Scale, y: Scale) {
+    let major =
+        |scale: Scale| scale.ticks().into_iter().filter(|tick| tick.label.is_some()).map(|tick| tick.at);
+    for ends in major(x).map(|at| [[at, 0.0], [at, 1.0]]).chain(major(y).map(|at| [[0.0, at], [1.0, at]])) {
+        scene.line(ends.map(|end| area.at(end, [0.0; 2])).to_vec(), GRID, 0.6);
+    }
+}
+
+fn draw_axes(scene: &mut Scene, area: Area, x: Scale, y: Scale) {
+    draw_frame(scene, area);
+    let length = |label: &Option<String>| if label.is_some() { TICK } else { TICK / 2.0 };
+    let mut free_from = f64::MIN;
+    for tick in x.ticks() {
+        let foot = |drop| area.at([tick.at, 0.0], [0.0, drop]);
+        scene.line(vec![foot(0.0), foot(length(&tick.label))], BLACK, 0.7);
+        // A label that would touch the one before is left out.
+        if let Some(label) = tick.label.filter(|label| foot(0.0)[0] - text_width(label) / 2.0 > free_from) {
+            scene.text(&label, foot(14.0), Anchor::Middle, 120.0);
+            free_from = foot(0.0)[0] + text_width(&label) / 2.0 + 6.0;
+        }
+    }
+    for tick in y.ticks() {
+        let side = |reach: f64| area.at([0.0, tick.at], [-reach, 0.0]);
+        scene.line(vec![side(0.0), side(length(&tick.label))], BLACK, 0.7);
+        scene.text(&tick.label.unwrap_or_default(), side(7.0), Anchor::End, 110.0);
+    }
+}

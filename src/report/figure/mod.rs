@@ -1,0 +1,11 @@
+//! Figures: spec and records → `data` → `layout` → `scene` → plotters.
+//!
+//! plotters draws the shapes and the text. Axes, clipping, dashes and colour bars are ours, since its
+//! own mislabel log axes, bend lines that leave the range, and round to whole pixels.
+
+mod data;
+mod layout;
+mod pen;
+mod polyline;
+mod scale;
+mod scene;

@@ -1,0 +1,104 @@
+//! What tables and figures ask of a polars frame.
+
+use indexmap::IndexMap;
+use polars::prelude::*;
+use serde_json::Value;
+
+use crate::experiment::Dataset;
+use crate::spec::Wanted;
+
+/// One value of a frame.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Cell {
+    Number(f64),
+    Text(String),
+    Empty,
+}
+
+impl Cell {
+    pub fn number(&self) -> Option<f64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+
+    pub fn is(&self, wanted: &Wanted) -> bool {
+        match self {
+            Self::Number(number) => wanted.has_number(*number),
+            Self::Text(text) => wanted.has_text(text),
+            Self::Empty => false,
+        }
+    }
+}
+
+/// A frame from rows of named values. A column with anything but numbers holds text.
+pub(super) fn from_rows(rows: &[IndexMap<String, Value>]) -> PolarsResult<DataFrame> {
+    let names: indexmap::IndexSet<&String> = rows.iter().flat_map(IndexMap::keys).collect();
+    let column = |name: &String| {
+        let values = rows.iter().map(|row| row.get(name).filter(|value| !value.is_null()));
+        if values.clone().flatten().all(Value::is_number) {
+            Column::new(name.into(), values.map(|value| value?.as_f64()).collect::<Vec<_>>())
+        } else {
+            let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            Column::new(name.into(), values.map(|value| value.map(text)).collect::<Vec<_>>())
+        }
+    };
+    DataFrame::new(rows.len(), names.into_iter().map(column).collect())
+}
+
+pub(super) fn from_dataset(dataset: &Dataset) -> PolarsResult<DataFrame> {
+    let columns = dataset
+        .columns
+        .iter()
+        .enumerate()
+        .map(|(index, name)| Column::new(name.into(), dataset.column(index).collect::<Vec<_>>()));
+    DataFrame::new(dataset.values.len() / dataset.columns.len(), columns.collect())
+}
+
+pub(super) fn cells(column: &Column) -> PolarsResult<Vec<Cell>> {
+    Ok(match column.dtype() {
+        DataType::String => column
+            .str()?
+            .iter()
+            .map(|text| text.map_or(Cell::Empty, |text| Cell::Text(text.into())))
+            .collect(),
+        _ => column.f64()?.iter().map(|number| number.map_or(Cell::Empty, Cell::Number)).collect(),
+    })
+}
+
+/// The rows whose value in `column` is `wanted`.
+pub(super) fn filter(frame: &DataFrame, column: &Column, wanted: &Wanted) -> PolarsResult<DataFrame> {
+    frame.filter(&cells(column)?.iter().map(|cell| cell.is(wanted)).collect())
+}
+
+/// One frame for each combination of values in `by`, in order of appearance.
+pub(super) fn split(frame: &DataFrame, by: &[&str]) -> PolarsResult<Vec<DataFrame>> {
+    if by.is_empty() || frame.height() == 0 {
+        return Ok(vec![frame.clone()]);
+    }
+    let groups = frame.group_by_stable(by.iter().copied())?;
+    let rows = |group: GroupsIndicator| match group {
+        GroupsIndicator::Idx((_, rows)) => frame.take(&IdxCa::from_slice("".into(), rows)),
+        GroupsIndicator::Slice([first, len]) => Ok(frame.slice(first.into(), len as usize)),
+    };
+    groups.get_groups().iter().map(rows).collect()
+}
+
+/// The observed order (4.3) of `error` against the next coarser row that agrees in the columns `study`.
+pub(super) fn observed_order(frame: &DataFrame, error: &str, study: &[&str]) -> PolarsResult<Column> {
+    let keys = [study, &["cells"]].concat();
+    let sorted = frame.with_row_index("#row".into(), None)?.sort(keys, SortMultipleOptions::default())?;
+    let coarser = sorted.shift(1);
+    let log_ratio = |name: &str| {
+        Ok::<_, PolarsError>(
+            (sorted.column(name)?.f64()? / coarser.column(name)?.f64()?).apply_values(f64::ln),
+        )
+    };
+    let order = (&log_ratio(error)? / &log_ratio("cells")?)
+        .apply(|ratio| ratio.map(|ratio| 0.0 - ratio).filter(|order| order.is_finite()));
+    let mut comparable = BooleanChunked::full("".into(), true, frame.height());
+    for name in study {
+        comparable = comparable & sorted.column(name)?.equal_missing(coarser.column(name)?)?;
+    }
+    let order = order.set(&!comparable, None)?;
+    let order = order.into_column().take(&sorted.column("#row")?.arg_sort(SortOptions::default()))?;
+    Ok(order.with_name(format!("{error}_order").into()))
+}

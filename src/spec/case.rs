@@ -1,0 +1,139 @@
+//! One run of an experiment, with every value resolved and checked.
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::formula::{Constants, Formula, Variable};
+use super::layout::{Kind, Root};
+use super::scalar::Scalar;
+use super::sweep::Identity;
+use super::{FacetCount, Fault, KeyPath, LimiterExample, Reconstruction, Simulation};
+use crate::angular::Model;
+
+/// What a case computes. Serialized, these are the parameters that decide whether a stored result is reused.
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub(crate) enum Task {
+    Simulation(Box<Simulation>),
+    Reconstruction(Reconstruction),
+    FacetCount(FacetCount),
+    LimiterExample(LimiterExample),
+}
+
+#[derive(Serialize)]
+pub(crate) struct Case {
+    pub model: Model,
+    #[serde(flatten)]
+    pub task: Task,
+    pub timed: bool,
+    #[serde(skip)]
+    pub identity: Identity,
+    /// The spec's numerical constants, for tables and labels.
+    #[serde(skip)]
+    pub constants: Vec<(String, f64)>,
+}
+
+impl Case {
+    pub(super) fn new(root: &Root, mut identity: Identity) -> Result<Self, Fault> {
+        let constants = root.constants.as_ref().map(Constants::new).transpose()?.unwrap_or_default();
+        let resolver = Resolver(&constants);
+        let model: Model =
+            required(&root.model, "model")?.0.parse().map_err(|error| Fault::at("model", error))?;
+        let kind = root.kind.0;
+        let sections = [
+            ("problem", root.problem.is_some(), Kind::Simulation),
+            ("scheme", root.scheme.is_some(), Kind::Simulation),
+            ("output", root.output.is_some(), Kind::Simulation),
+            ("reconstruction", root.reconstruction.is_some(), Kind::Reconstruction),
+            ("facets", root.facets.is_some(), Kind::FacetCount),
+            ("example", root.example.is_some(), Kind::LimiterExample),
+        ];
+        for (section, present, owner) in sections {
+            Fault::unless(
+                !present || owner == kind,
+                section,
+                "this kind of experiment has no such section; remove it, or change `kind`",
+            )?;
+        }
+        let task = match kind {
+            Kind::Simulation => Task::Simulation(Box::new(Simulation::new(root, model, resolver)?)),
+            Kind::Reconstruction => Task::Reconstruction(
+                required(&root.reconstruction, "reconstruction")?.resolve(model, resolver)?,
+            ),
+            Kind::FacetCount => Task::FacetCount(required(&root.facets, "facets")?.resolve(model, resolver)?),
+            Kind::LimiterExample => {
+                Task::LimiterExample(required(&root.example, "example")?.resolve(model, resolver)?)
+            }
+        };
+        if identity.name.is_empty() {
+            identity.name = model.to_string();
+        }
+        Ok(Self { model, task, timed: root.timed, identity, constants: constants.numbers().collect() })
+    }
+
+    /// Everything that the result depends on.
+    pub fn parameters(&self) -> Map<String, Value> {
+        let Ok(Value::Object(parameters)) = serde_json::to_value(self) else {
+            unreachable!("a case is a struct")
+        };
+        parameters
+    }
+
+    pub fn simulation(&self) -> Option<&Simulation> {
+        if let Task::Simulation(simulation) = &self.task { Some(simulation) } else { None }
+    }
+}
+
+pub(super) fn required<'a, T>(value: &'a Option<T>, key: &str) -> Result<&'a T, Fault> {
+    value.as_ref().ok_or_else(|| Fault::at(key, "this key is missing; add it"))
+}
+
+/// Reads scalars with the case's constants, and blames mistakes on their keys.
+#[derive(Clone, Copy)]
+pub(super) struct Resolver<'a>(&'a Constants);
+
+impl Resolver<'_> {
+    pub fn formula(
+        self,
+        value: &Scalar,
+        key: impl Into<KeyPath>,
+        allowed: &[Variable],
+    ) -> Result<Formula, Fault> {
+        self.0.formula(&value.0, allowed).map_err(|message| Fault::at(key, message))
+    }
+
+    pub fn number(self, value: &Scalar, key: impl Into<KeyPath>) -> Result<f64, Fault> {
+        self.0.number(&value.0).map_err(|message| Fault::at(key, message))
+    }
+
+    pub fn optional(self, value: &Option<Scalar>, key: &str) -> Result<Option<f64>, Fault> {
+        value.as_ref().map(|value| self.number(value, key)).transpose()
+    }
+
+    pub fn numbers(self, values: &[Scalar], key: impl Into<KeyPath>) -> Result<Vec<f64>, Fault> {
+        let key = key.into();
+        values.iter().enumerate().map(|(index, value)| self.number(value, key.join(index))).collect()
+    }
+
+    /// Two numbers in ascending order.
+    pub fn interval(self, [from, to]: &[Scalar; 2], key: impl Into<KeyPath>) -> Result<[f64; 2], Fault> {
+        let key = key.into();
+        let (from, to) = (self.number(from, &key)?, self.number(to, &key)?);
+        Fault::unless(
+            from < to,
+            key,
+            format!("[{from}, {to}] is reversed or empty; put the smaller number first"),
+        )?;
+        Ok([from, to])
+    }
+
+    pub fn count(self, value: &Option<Scalar>, key: &str) -> Result<Option<usize>, Fault> {
+        let Some(number) = self.optional(value, key)? else { return Ok(None) };
+        Fault::unless(
+            number >= 0.0 && number.fract() == 0.0,
+            key,
+            format!("{number} is not a count; give a whole number, not below zero"),
+        )?;
+        Ok(Some(number as usize))
+    }
+}

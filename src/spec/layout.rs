@@ -1,0 +1,91 @@
+//! The top-level keys of a spec. The doc comments of these types are the JSON Schema's descriptions.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::checks::{Claim, Comparison};
+use super::presentation::{Figure, Table};
+use super::problem::ProblemKeys;
+use super::scalar::{Name, Scalar, Text, Word};
+use super::scheme::SchemeKeys;
+use super::simulation::OutputKeys;
+use super::studies::{ExampleKeys, FacetKeys, ReconstructionKeys};
+
+/// The kind of experiment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Kind {
+    /// Solve a problem in time.
+    #[default]
+    Simulation,
+    /// Project and limit the moment curve of Section 4.1.2.
+    Reconstruction,
+    /// Count the facets of the realizable set.
+    FacetCount,
+    /// Limit one cell or one point, and keep what a picture needs.
+    LimiterExample,
+}
+
+/// For each dotted key, the values to try.
+pub(super) type Sweep = IndexMap<String, Vec<Value>>;
+
+/// An experiment for slab-moments.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "slab-moments spec")]
+pub(super) struct Root {
+    /// Names the results folder. By default, the file's name.
+    pub name: Option<Name>,
+    /// A line about the experiment.
+    pub title: Option<Text>,
+    #[serde(default)]
+    pub kind: Word<Kind>,
+    /// Named numbers and formulas, for use in any formula.
+    pub constants: Option<IndexMap<String, Scalar>>,
+    pub problem: Option<ProblemKeys>,
+    /// M<N>, MM<N> or P<N>.
+    pub model: Option<Scalar>,
+    pub scheme: Option<SchemeKeys>,
+    pub output: Option<OutputKeys>,
+    pub reconstruction: Option<ReconstructionKeys>,
+    pub facets: Option<FacetKeys>,
+    pub example: Option<ExampleKeys>,
+    /// Run each case alone on one thread, so that its time can be compared with others.
+    #[serde(default)]
+    pub timed: bool,
+    /// For each dotted key, the values to try. Every combination is a case.
+    pub sweep: Option<Sweep>,
+    /// Named groups of cases.
+    pub variants: Option<IndexMap<Name, Option<Variant>>>,
+    /// By default, a table of errors if the problem has a known solution.
+    pub tables: Option<Vec<Table>>,
+    /// By default, a plot of u0.
+    pub figures: Option<Vec<Figure>>,
+    /// Departures from the published text, by name.
+    #[serde(default)]
+    pub corrections: IndexMap<Name, Text>,
+    /// Tables to compare with published values.
+    #[serde(default)]
+    pub comparisons: Vec<Comparison>,
+    /// Statements to check against the results.
+    #[serde(default)]
+    pub claims: Vec<Claim>,
+}
+
+/// A group of cases that differs from the rest of the spec.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "the keys `set` and `sweep`")]
+pub(super) struct Variant {
+    /// Values for dotted keys.
+    #[serde(default)]
+    pub set: IndexMap<String, Value>,
+    /// Replaces the spec's sweep.
+    pub sweep: Option<Sweep>,
+}
+
+/// The JSON Schema of a spec.
+pub(crate) fn schema() -> Value {
+    schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<Root>().to_value()
+}

@@ -1,0 +1,82 @@
+//! From YAML and formulas to checked types. docs/spec.md describes every key.
+
+mod case;
+mod checks;
+mod error;
+mod formula;
+mod key;
+mod layout;
+mod presentation;
+mod problem;
+mod published;
+mod scalar;
+mod scheme;
+mod simulation;
+mod source;
+mod studies;
+mod sweep;
+mod yaml;
+
+use indexmap::IndexMap;
+
+pub(crate) use case::{Case, Task};
+pub(crate) use checks::{Claim, Comparison, Rule, Trend};
+pub(crate) use error::{Fault, SpecError, unknown};
+pub(crate) use key::KeyPath;
+pub(crate) use layout::schema;
+pub(crate) use presentation::{Axis, Column, Curve, Figure, Map, Panel, Selection, Style, Table};
+pub(crate) use published::Published;
+pub(crate) use scalar::{Name, Number, Text, Wanted};
+pub(crate) use simulation::Simulation;
+pub(crate) use source::Source;
+pub(crate) use studies::{Example, FacetCount, LimiterExample, Reconstruction};
+pub(crate) use sweep::Override;
+
+/// A checked experiment.
+pub(crate) struct Spec {
+    pub name: Name,
+    pub title: Text,
+    pub cases: Vec<Case>,
+    pub tables: Vec<Table>,
+    pub figures: Vec<Figure>,
+    /// Departures from the paper's text, by name.
+    pub corrections: IndexMap<Name, Text>,
+    pub comparisons: Vec<(Comparison, Published)>,
+    pub claims: Vec<Claim>,
+    document: yaml::Document,
+}
+
+impl Spec {
+    /// Reads a spec, applies the `overrides`, and checks every case.
+    pub fn load(source: &Source, overrides: &[Override]) -> Result<Self, SpecError> {
+        let document = yaml::Document::read(source, overrides)?;
+        let mut root: layout::Root = document.typed()?;
+        let cases = sweep::expand(&document, &root)?;
+        let name = root
+            .name
+            .take()
+            .map_or_else(|| source.stem(), Ok)
+            .map_err(|message| document.error(Fault::at("name", message)))?;
+        checks::check(&root).map_err(|fault| document.error(fault))?;
+        let read = |comparison: Comparison| {
+            Published::read(&source.sibling(&comparison.published), &comparison.keys)
+                .map(|values| (comparison, values))
+        };
+        Ok(Self {
+            title: root.title.unwrap_or_else(|| Text::from(name.as_str())),
+            tables: root.tables.unwrap_or_else(|| presentation::default_tables(&name, &cases)),
+            figures: root.figures.unwrap_or_else(|| presentation::default_figures(&name, &cases)),
+            comparisons: root.comparisons.into_iter().map(read).collect::<Result<_, _>>()?,
+            corrections: root.corrections,
+            claims: root.claims,
+            name,
+            cases,
+            document,
+        })
+    }
+
+    /// Gives a fault that a later stage found its file and line.
+    pub fn error(&self, fault: Fault) -> SpecError {
+        self.document.error(fault)
+    }
+}

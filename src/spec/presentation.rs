@@ -1,0 +1,189 @@
+//! The `tables` and `figures` sections.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::scalar::{Name, Number, ScalarOr, Text, Wanted, Word};
+use super::{Case, Simulation};
+
+/// Keeps the rows in which each field has the given value, or one of the listed values.
+pub(crate) type Selection = IndexMap<String, Wanted>;
+
+/// A table with one row for each case.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table with `name` and `columns`")]
+pub(crate) struct Table {
+    /// Names the files.
+    pub name: Name,
+    /// Such as "Table 1".
+    pub title: Option<Text>,
+    pub caption: Option<Text>,
+    #[serde(default, rename = "where")]
+    pub selection: Selection,
+    /// Fields of the cases. Add `_order` to a field for its observed order of convergence.
+    columns: Vec<ScalarOr<Column>>,
+}
+
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a field's name, or keys such as `field` and `label`")]
+pub(crate) struct Column {
+    /// Also the column's name in the CSV file.
+    pub field: Text,
+    /// The heading for readers.
+    pub label: Option<Text>,
+    /// Significant digits for readers. By default 4.
+    pub digits: Option<u8>,
+}
+
+impl Table {
+    pub fn columns(&self) -> impl Iterator<Item = Column> {
+        self.columns.iter().map(|column| match column {
+            ScalarOr::Scalar(field) => Column { field: field.clone().into(), ..Column::default() },
+            ScalarOr::Long(column) => column.clone(),
+        })
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a figure with `name` and `panels`")]
+pub(crate) struct Figure {
+    /// Names the files.
+    pub name: Name,
+    /// Such as "Figure 4".
+    pub title: Option<Text>,
+    pub caption: Option<Text>,
+    pub panels: Vec<Panel>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a panel with `x`, `y`, and `curves` or `map`")]
+pub(crate) struct Panel {
+    pub title: Option<Text>,
+    pub x: Axis,
+    pub y: Axis,
+    #[serde(default)]
+    pub curves: Vec<Curve>,
+    pub map: Option<Map>,
+}
+
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an axis such as {field: x}")]
+pub(crate) struct Axis {
+    pub field: Text,
+    pub label: Option<Text>,
+    pub range: Option<[Number; 2]>,
+    #[serde(default)]
+    pub log: bool,
+}
+
+/// Curves through the rows of a data file, one for each case and time, or else through the cases themselves.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default, expecting = "a curve such as {data: solution}")]
+pub(crate) struct Curve {
+    /// A data file of each case, such as `solution`.
+    pub data: Option<Text>,
+    #[serde(rename = "where")]
+    pub selection: Selection,
+    /// Without `data`: one curve for each combination of these fields.
+    pub by: Vec<Text>,
+    /// Replaces the field of the x axis.
+    pub x: Option<Text>,
+    /// Replaces the field of the y axis.
+    pub y: Option<Text>,
+    /// The legend entry; `{field}` stands for a field's value. Empty for none.
+    pub label: Option<Text>,
+    pub style: Option<Word<Style>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Style {
+    Line,
+    Markers,
+    /// A line with markers.
+    Both,
+    /// A broad grey line behind the others.
+    Reference,
+    /// A thin black line.
+    Thin,
+    /// Black squares.
+    Squares,
+}
+
+/// A colour map of one case's data file.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a map with `data` and `colour`")]
+pub(crate) struct Map {
+    pub data: Text,
+    #[serde(default, rename = "where")]
+    pub selection: Selection,
+    pub colour: Axis,
+}
+
+fn axis(field: &str, label: &str) -> Axis {
+    Axis { field: field.into(), label: Some(label.into()), ..Axis::default() }
+}
+
+fn only(case: &Case) -> Selection {
+    Selection::from([("case".to_owned(), Wanted::from(case.identity.name.as_str()))])
+}
+
+fn cases_with(cases: &[Case], wanted: fn(&Simulation) -> bool) -> impl Iterator<Item = &Case> {
+    cases.iter().filter(move |case| case.simulation().is_some_and(wanted))
+}
+
+/// A table of errors, if there is anything to measure them against.
+pub(super) fn default_tables(name: &Name, cases: &[Case]) -> Vec<Table> {
+    let mut fields = Vec::new();
+    if cases_with(cases, |run| run.problem.exact.is_some()).next().is_some() {
+        fields.extend(["l1", "l1_order", "linf", "linf_order"]);
+    }
+    if cases_with(cases, |run| run.problem.kinetic.is_some()).next().is_some() {
+        fields.extend(["relative_l1", "mean_error"]);
+    }
+    let column = |field: &&str| ScalarOr::Long(Column { field: (*field).into(), ..Column::default() });
+    let columns = ["case", "degree", "cells"].iter().chain(&fields).map(column).collect();
+    let table =
+        Table { name: name.clone(), title: None, caption: None, selection: Selection::new(), columns };
+    if fields.is_empty() { Vec::new() } else { vec![table] }
+}
+
+/// A plot of u₀, and maps of the ansatz and of θ where they are written.
+pub(super) fn default_figures(name: &Name, cases: &[Case]) -> Vec<Figure> {
+    let solution = Curve { data: Some("solution".into()), ..Curve::default() };
+    let kinetic = cases_with(cases, |run| run.problem.kinetic.is_some()).next().map(|case| Curve {
+        data: Some("kinetic".into()),
+        selection: only(case),
+        label: Some("kinetic".into()),
+        style: Some(Word(Style::Reference)),
+        ..Curve::default()
+    });
+    let curves = kinetic.into_iter().chain([solution]).collect();
+    let density = cases_with(cases, |_| true).next().map(|_| Panel {
+        x: axis("x", "x"),
+        y: axis("u0", "density u₀"),
+        curves,
+        ..Panel::default()
+    });
+    let maps = |wanted, data: &str, y: Axis, colour: Axis| -> Vec<Panel> {
+        let panel = |case: &Case| Panel {
+            title: Some(case.identity.name.as_str().into()),
+            x: axis("x", "x"),
+            y: y.clone(),
+            map: Some(Map { data: data.into(), selection: only(case), colour: colour.clone() }),
+            curves: Vec::new(),
+        };
+        cases_with(cases, wanted).take(4).map(panel).collect()
+    };
+    let figures = [
+        (name.clone(), density.into_iter().collect()),
+        (name.with("-ansatz"), maps(|run| run.output.ansatz, "ansatz", axis("mu", "μ"), axis("psi", "ψ"))),
+        (
+            name.with("-theta"),
+            maps(|run| run.output.theta, "theta", axis("t", "t"), Axis { log: true, ..axis("theta", "θ") }),
+        ),
+    ];
+    let figures = figures.into_iter().filter(|(_, panels): &(_, Vec<Panel>)| !panels.is_empty());
+    figures.map(|(name, panels)| Figure { name, title: None, caption: None, panels }).collect()
+}

@@ -1,0 +1,331 @@
+//! The `problem` section.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::case::Resolver;
+use super::formula::{Formula, Variable};
+use super::scalar::{Scalar, ScalarOr, Word};
+use super::{Fault, KeyPath};
+use crate::dg::Mesh;
+use crate::problem::{Inflow, Kernel, KnownSolution, Problem, Pulse, Wall};
+
+const DENSITY: &[Variable] = &[Variable::T, Variable::X, Variable::Mu];
+const COEFFICIENT: &[Variable] = &[Variable::X];
+const MAX_REGIONS: usize = 100;
+
+/// The kinetic problem.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "keys such as `domain` and `final_time`")]
+pub(super) struct ProblemKeys {
+    /// The left and the right end.
+    domain: [Scalar; 2],
+    final_time: Scalar,
+    /// Stop early once the relative change per unit time falls below this.
+    steady_state: Option<Scalar>,
+    /// Absorption: a formula in x. By default 0.
+    sigma_a: Option<Scalar>,
+    /// Scattering: a formula in x. By default 0.
+    sigma_s: Option<Scalar>,
+    /// `isotropic`, a formula in mu and mu_prime, or a built-in kernel.
+    kernel: Option<ScalarOr<KernelKeys>>,
+    /// A formula in t, x and mu. By default 0.
+    source: Option<Scalar>,
+    /// The density at t = 0: a formula in x and mu. By default a vacuum.
+    initial: Option<Scalar>,
+    /// Each adds strength * delta(x) to the initial density.
+    #[serde(default)]
+    pulses: Vec<PulseKeys>,
+    /// `periodic`, one condition for both ends, or one for each. By default a vacuum.
+    boundary: Option<ScalarOr<BoundaryKeys>>,
+    /// Intervals with values of their own. Their ends must be cell edges.
+    #[serde(default)]
+    regions: Vec<RegionKeys>,
+    /// The density that replaces a true vacuum. By default 0.5e-8.
+    floor: Option<Scalar>,
+    /// The exact density, as a formula in t, x and mu. Turns on error norms.
+    exact: Option<Scalar>,
+    /// A known solution of the kinetic equation to compare with.
+    kinetic: Option<Word<KnownSolution>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a formula or {henyey_greenstein: g}")]
+struct KernelKeys {
+    /// The mean cosine g.
+    henyey_greenstein: Scalar,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a pulse such as {x: 0, strength: 1}")]
+struct PulseKeys {
+    x: Scalar,
+    strength: Scalar,
+}
+
+/// Each end is `reflecting`, or the density outside as a formula in t and mu.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "`periodic` or the keys `left` and `right`")]
+struct BoundaryKeys {
+    left: ScalarOr<InflowKeys>,
+    right: ScalarOr<InflowKeys>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a formula, `reflecting`, or the keys `inflow` and `density`")]
+struct InflowKeys {
+    /// A formula in t and mu.
+    inflow: Scalar,
+    /// Scale the inflow so that its u0 is this.
+    density: Option<Scalar>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a region such as {x: [0, 1], sigma_a: 1}")]
+struct RegionKeys {
+    x: [Scalar; 2],
+    sigma_a: Option<Scalar>,
+    sigma_s: Option<Scalar>,
+    source: Option<Scalar>,
+    initial: Option<Scalar>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+enum KernelChoice {
+    Isotropic,
+    HenyeyGreenstein(f64),
+    Formula(Formula),
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Side {
+    Reflecting,
+    #[serde(untagged)]
+    Inflow {
+        inflow: Formula,
+        density: Option<f64>,
+    },
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Ends {
+    Periodic,
+    #[serde(untagged)]
+    Walls {
+        left: Side,
+        right: Side,
+    },
+}
+
+/// The problem with its constants filled in and its regions folded into the formulas.
+#[derive(Serialize)]
+pub(crate) struct ResolvedProblem {
+    pub domain: [f64; 2],
+    pub final_time: f64,
+    pub steady_state: Option<f64>,
+    sigma_a: Formula,
+    sigma_s: Formula,
+    kernel: KernelChoice,
+    source: Formula,
+    initial: Formula,
+    pulses: Vec<Pulse>,
+    boundary: Ends,
+    floor: f64,
+    pub exact: Option<Formula>,
+    pub kinetic: Option<KnownSolution>,
+}
+
+fn key(name: &str) -> KeyPath {
+    KeyPath::from("problem").join(name)
+}
+
+impl ProblemKeys {
+    pub fn resolve(&self, cells: usize, resolver: Resolver) -> Result<ResolvedProblem, Fault> {
+        let mesh = Mesh { domain: resolver.interval(&self.domain, key("domain"))?, cells };
+        let final_time = resolver.number(&self.final_time, key("final_time"))?;
+        Fault::unless(
+            final_time > 0.0,
+            key("final_time"),
+            format!("{final_time} is not after the start; give a positive time"),
+        )?;
+        let steady_state = resolver.optional(&self.steady_state, "problem.steady_state")?;
+        Fault::unless(
+            steady_state.is_none_or(|rate| rate > 0.0),
+            key("steady_state"),
+            "give a positive tolerance, such as 1e-6",
+        )?;
+
+        let spans = self.region_spans(mesh, resolver)?;
+        let field =
+            |name, base: &Option<Scalar>, of_region: fn(&RegionKeys) -> &Option<Scalar>, allowed, default| {
+                let read = |value, key: KeyPath| {
+                    let formula = resolver.formula(value, &key, allowed)?;
+                    Fault::unless(
+                        formula.as_number().is_none_or(|number| number >= 0.0),
+                        key,
+                        "this is negative; give zero or more",
+                    )?;
+                    Ok(formula)
+                };
+                let mut formula =
+                    base.as_ref().map_or(Ok(Formula::number(default)), |value| read(value, key(name)))?;
+                for (index, (region, &span)) in self.regions.iter().zip(&spans).enumerate() {
+                    if let Some(value) = of_region(region) {
+                        formula =
+                            formula.with_region(span, read(value, key("regions").join(index).join(name))?);
+                    }
+                }
+                Ok::<_, Fault>(formula)
+            };
+        let floor = resolver.optional(&self.floor, "problem.floor")?.unwrap_or(Problem::VACUUM);
+        let pulse = |(index, pulse): (usize, &PulseKeys)| {
+            let number = |value, name| resolver.number(value, key("pulses").join(index).join(name));
+            Ok(Pulse { position: number(&pulse.x, "x")?, strength: number(&pulse.strength, "strength")? })
+        };
+        Ok(ResolvedProblem {
+            domain: mesh.domain,
+            final_time,
+            steady_state,
+            sigma_a: field("sigma_a", &self.sigma_a, |region| &region.sigma_a, COEFFICIENT, 0.0)?,
+            sigma_s: field("sigma_s", &self.sigma_s, |region| &region.sigma_s, COEFFICIENT, 0.0)?,
+            source: field("source", &self.source, |region| &region.source, DENSITY, 0.0)?,
+            initial: field("initial", &self.initial, |region| &region.initial, DENSITY, floor.abs())?,
+            kernel: self.kernel(resolver)?,
+            pulses: self.pulses.iter().enumerate().map(pulse).collect::<Result<_, Fault>>()?,
+            boundary: self.ends(floor, resolver)?,
+            floor,
+            exact: self
+                .exact
+                .as_ref()
+                .map(|exact| resolver.formula(exact, key("exact"), DENSITY))
+                .transpose()?,
+            kinetic: self.kinetic.map(|word| word.0),
+        })
+    }
+
+    /// Each region's ends, moved onto the cell edges that they name.
+    fn region_spans(&self, mesh: Mesh, resolver: Resolver) -> Result<Vec<[f64; 2]>, Fault> {
+        Fault::unless(
+            self.regions.len() <= MAX_REGIONS,
+            key("regions"),
+            format!("there are more than {MAX_REGIONS}; use a formula"),
+        )?;
+        let mut spans = Vec::new();
+        for (index, region) in self.regions.iter().enumerate() {
+            let key = key("regions").join(index).join("x");
+            let snap = |x: f64| {
+                let [left, right] = mesh.domain;
+                let slack = 1e-9 * (right - left);
+                Fault::unless(
+                    (left - slack..=right + slack).contains(&x),
+                    &key,
+                    format!("{x} is outside the domain; stay within [{left}, {right}]"),
+                )?;
+                mesh.edge_at(x).map(|edge| mesh.position(edge, -1.0)).ok_or_else(|| {
+                    let fitting = (mesh.cells..mesh.cells.saturating_add(10_000)).find(|&cells| Mesh { cells, ..mesh }.edge_at(x).is_some());
+                    let remedy = fitting.map_or(String::new(), |cells| format!(", or use a number of cells such as {cells}"));
+                    Fault::at(&key, format!("the region's edge {x} lies inside one of the {} cells; move it to a cell edge{remedy}", mesh.cells))
+                })
+            };
+            let [from, to] = resolver.interval(&region.x, &key)?;
+            spans.push([snap(from)?, snap(to)?]);
+        }
+        Ok(spans)
+    }
+
+    fn kernel(&self, resolver: Resolver) -> Result<KernelChoice, Fault> {
+        Ok(match &self.kernel {
+            Some(ScalarOr::Long(KernelKeys { henyey_greenstein })) => {
+                let g = resolver.number(henyey_greenstein, key("kernel"))?;
+                Fault::unless(
+                    g.abs() < 1.0,
+                    key("kernel"),
+                    format!("the mean cosine cannot be {g}; give a number between -1 and 1"),
+                )?;
+                KernelChoice::HenyeyGreenstein(g)
+            }
+            Some(ScalarOr::Scalar(text)) if !text.0.eq_ignore_ascii_case("isotropic") => {
+                let formula = resolver.formula(text, key("kernel"), &[Variable::Mu, Variable::MuPrime])?;
+                if formula.as_number() == Some(0.5) {
+                    KernelChoice::Isotropic
+                } else {
+                    KernelChoice::Formula(formula)
+                }
+            }
+            _ => KernelChoice::Isotropic,
+        })
+    }
+
+    fn ends(&self, floor: f64, resolver: Resolver) -> Result<Ends, Fault> {
+        let plain = |text: &Scalar, key: KeyPath| match text.0.to_lowercase().as_str() {
+            "reflecting" => Ok(Side::Reflecting),
+            "periodic" => Err(Fault::at(key, "one end cannot be periodic; write `boundary: periodic`")),
+            word if strsim::jaro_winkler(word, "reflecting").max(strsim::jaro_winkler(word, "periodic"))
+                > 0.9 =>
+            {
+                Err(Fault::at(key, super::unknown("boundary", word, ["reflecting", "periodic"])))
+            }
+            _ => Ok(Side::Inflow { inflow: resolver.formula(text, key, DENSITY)?, density: None }),
+        };
+        let side = |side: &ScalarOr<InflowKeys>, name| match (side, key("boundary").join(name)) {
+            (ScalarOr::Scalar(text), key) => plain(text, key),
+            (ScalarOr::Long(InflowKeys { inflow, density }), key) => {
+                let density = density
+                    .as_ref()
+                    .map(|density| resolver.number(density, key.join("density")))
+                    .transpose()?;
+                Fault::unless(
+                    density.is_none_or(|density| (1e-90..1e90).contains(&density)),
+                    key.join("density"),
+                    "give a positive density",
+                )?;
+                Ok(Side::Inflow { inflow: resolver.formula(inflow, key.join("inflow"), DENSITY)?, density })
+            }
+        };
+        let vacuum = || Side::Inflow { inflow: Formula::number(floor), density: None };
+        Ok(match &self.boundary {
+            None => Ends::Walls { left: vacuum(), right: vacuum() },
+            Some(ScalarOr::Scalar(text)) if text.0.eq_ignore_ascii_case("periodic") => Ends::Periodic,
+            Some(ScalarOr::Scalar(text)) => {
+                Ends::Walls { left: plain(text, key("boundary"))?, right: plain(text, key("boundary"))? }
+            }
+            Some(ScalarOr::Long(ends)) => {
+                Ends::Walls { left: side(&ends.left, "left")?, right: side(&ends.right, "right")? }
+            }
+        })
+    }
+}
+
+impl ResolvedProblem {
+    /// The solver's form of the problem.
+    pub fn build(&self) -> Problem {
+        let wall = |side: &Side| match side {
+            Side::Reflecting => Wall::Reflecting,
+            Side::Inflow { inflow, density } => {
+                Wall::Inflow(Inflow { psi: inflow.function(), density: *density })
+            }
+        };
+        Problem {
+            domain: self.domain,
+            absorption: self.sigma_a.function(),
+            scattering: self.sigma_s.function(),
+            kernel: match &self.kernel {
+                KernelChoice::Isotropic => Kernel::isotropic(),
+                KernelChoice::HenyeyGreenstein(g) => Kernel::henyey_greenstein(*g),
+                KernelChoice::Formula(formula) => formula.kernel(),
+            },
+            source: self.source.function(),
+            initial: self.initial.function(),
+            pulses: self.pulses.clone(),
+            walls: if let Ends::Walls { left, right } = &self.boundary {
+                Some([wall(left), wall(right)])
+            } else {
+                None
+            },
+            floor: self.floor,
+        }
+    }
+}

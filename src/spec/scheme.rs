@@ -1,0 +1,107 @@
+//! The `scheme` section.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::case::{Resolver, required};
+use super::scalar::{Scalar, Word};
+use super::{Fault, KeyPath};
+use crate::angular::Model;
+use crate::dg::{Collisions, Flux, ForcedRegularization, Scheme, SlopeLimiter, TimeStepper};
+use crate::realizability::RealizabilityLimiter;
+
+/// The discretization. All but `cells` default to the paper's values.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "keys such as `cells`")]
+pub(super) struct SchemeKeys {
+    cells: Option<Scalar>,
+    /// The polynomial degree, 0 to 3. By default 2.
+    degree: Option<Scalar>,
+    /// By default 40, or as many more as the model needs.
+    angular_nodes: Option<Scalar>,
+    /// The optimizer's gradient tolerance at unit mass. By default 1e-9.
+    tolerance: Option<Scalar>,
+    /// The regularizations to try in turn. By default [1e-8, 1e-6, 1e-4, 1e-3].
+    regularization: Option<Vec<Scalar>>,
+    flux: Option<Word<Flux>>,
+    collisions: Option<Word<Collisions>>,
+    /// By default the method of order degree + 1.
+    time_stepper: Option<Word<TimeStepper>>,
+    /// A fixed step, the last one shortened. By default, equal steps within the realizability bound.
+    time_step: Option<Scalar>,
+    slope_limiter: Option<Word<SlopeLimiter>>,
+    /// The minmod limiter's constant M. By default 50.
+    tvb_constant: Option<Scalar>,
+    realizability_limiter: Option<Word<RealizabilityLimiter>>,
+    /// Keep cell means this far inside the realizable set. By default 1e-10; 0 is the scheme as printed.
+    mean_margin: Option<Scalar>,
+    /// Solves to regularize whether they need it or not.
+    #[serde(default)]
+    forced_regularizations: Vec<EventKeys>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an event such as {t: 0.4, x: 1, r: 1e-8}")]
+struct EventKeys {
+    /// Only in the cases with this many cells.
+    cells: Option<Scalar>,
+    t: Scalar,
+    x: Scalar,
+    r: Scalar,
+}
+
+impl SchemeKeys {
+    /// The scheme with every default written out.
+    pub fn resolve(&self, model: Model, resolver: Resolver) -> Result<Scheme, Fault> {
+        let cells = resolver.count(&self.cells, "scheme.cells")?;
+        let paper = Scheme::new(*required(&cells, "scheme.cells")?);
+        let degree = resolver.count(&self.degree, "scheme.degree")?.unwrap_or(paper.degree);
+        let event = |(index, event): (usize, &EventKeys)| {
+            let key = KeyPath::from("scheme.forced_regularizations").join(index);
+            let r = resolver.number(&event.r, key.join("r"))?;
+            Fault::unless(r > 0.0 && r < 1.0, key.join("r"), "give a number between 0 and 1")?;
+            let (t, x) =
+                (resolver.number(&event.t, key.join("t"))?, resolver.number(&event.x, key.join("x"))?);
+            let only = resolver.count(&event.cells, &key.join("cells").to_string())?;
+            Ok(only.is_none_or(|only| only == paper.cells).then_some(ForcedRegularization { t, x, r }))
+        };
+        Ok(Scheme {
+            cells: paper.cells,
+            degree,
+            angular_nodes: resolver
+                .count(&self.angular_nodes, "scheme.angular_nodes")?
+                .or(Some(model.default_nodes())),
+            tolerance: resolver.optional(&self.tolerance, "scheme.tolerance")?.unwrap_or(paper.tolerance),
+            regularization: match &self.regularization {
+                // The paper lists r = 0 as well, which is always tried first.
+                Some(values) => resolver
+                    .numbers(values, "scheme.regularization")?
+                    .into_iter()
+                    .skip_while(|&r| r == 0.0)
+                    .collect(),
+                None => paper.regularization,
+            },
+            flux: self.flux.map_or(paper.flux, |word| word.0),
+            collisions: self.collisions.map_or(paper.collisions, |word| word.0),
+            time_stepper: Some(self.time_stepper.map_or(TimeStepper::for_degree(degree), |word| word.0)),
+            time_step: resolver.optional(&self.time_step, "scheme.time_step")?,
+            slope_limiter: self.slope_limiter.map_or(paper.slope_limiter, |word| word.0),
+            tvb_constant: resolver
+                .optional(&self.tvb_constant, "scheme.tvb_constant")?
+                .unwrap_or(paper.tvb_constant),
+            realizability_limiter: self
+                .realizability_limiter
+                .map_or(paper.realizability_limiter, |word| word.0),
+            mean_margin: resolver
+                .optional(&self.mean_margin, "scheme.mean_margin")?
+                .unwrap_or(paper.mean_margin),
+            forced_regularizations: self
+                .forced_regularizations
+                .iter()
+                .enumerate()
+                .map(event)
+                .filter_map(Result::transpose)
+                .collect::<Result<_, Fault>>()?,
+        })
+    }
+}

@@ -1,0 +1,189 @@
+//! A simulation: its problem, scheme and output, checked together.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::case::{Resolver, required};
+use super::layout::Root;
+use super::problem::ResolvedProblem;
+use super::scalar::Scalar;
+use super::{Fault, KeyPath};
+use crate::angular::{Model, ModelError};
+use crate::dg::{Input, Preview, Scheme, SolverError, Warning};
+
+const MAX_CELLS: usize = 100_000;
+const MAX_STEPS: f64 = 1e7;
+const MAX_BYTES: f64 = 300e6;
+const MAX_TIMES: usize = 1000;
+const MAX_OUTPUT_NUMBERS: f64 = 1e7;
+
+/// What a simulation writes besides the cell means.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default, expecting = "keys such as `times`")]
+pub(super) struct OutputKeys {
+    /// When to write the solution. By default, at the final time.
+    times: Vec<Scalar>,
+    /// Write the polynomial coefficients of each cell.
+    coefficients: bool,
+    /// Write the ansatz psi(x, mu) of each cell mean.
+    ansatz: bool,
+    /// Write the realizability limiter's theta over x and t.
+    theta: bool,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Output {
+    /// Ascending and distinct.
+    pub times: Vec<f64>,
+    pub coefficients: bool,
+    pub ansatz: bool,
+    pub theta: bool,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Simulation {
+    pub problem: ResolvedProblem,
+    pub scheme: Scheme,
+    pub output: Output,
+    #[serde(skip)]
+    pub steps: f64,
+    #[serde(skip)]
+    pub warnings: Vec<Warning>,
+}
+
+impl Simulation {
+    pub(super) fn new(root: &Root, model: Model, resolver: Resolver) -> Result<Self, Fault> {
+        let keys = required(&root.problem, "problem")?;
+        let scheme = required(&root.scheme, "scheme")?.resolve(model, resolver)?;
+        let cells = scheme.cells;
+        Fault::unless(
+            (1..=MAX_CELLS).contains(&cells),
+            "scheme.cells",
+            format!("there cannot be {cells} cells; give 1 to {MAX_CELLS}"),
+        )?;
+        scheme.check().map_err(blame)?;
+        let bytes = Preview::memory(model, &scheme);
+        Fault::unless(
+            bytes <= MAX_BYTES,
+            "scheme.cells",
+            format!(
+                "{model} on {cells} cells needs about {:.0} MB, and the limit is {:.0} MB; use fewer cells",
+                bytes / 1e6,
+                MAX_BYTES / 1e6
+            ),
+        )?;
+        let problem = keys.resolve(cells, resolver)?;
+        let output =
+            root.output.as_ref().unwrap_or(&OutputKeys::default()).resolve(problem.final_time, resolver)?;
+        let mut simulation = Self { problem, scheme, output, steps: 0.0, warnings: Vec::new() };
+        simulation.check_output_size(model)?;
+        simulation.rehearse(model)?;
+        Ok(simulation)
+    }
+
+    /// The output times and the final time, ascending.
+    pub fn stops(&self) -> Vec<f64> {
+        let mut stops = [&self.output.times[..], &[self.problem.final_time]].concat();
+        stops.dedup();
+        stops
+    }
+
+    fn check_output_size(&self, model: Model) -> Result<(), Fault> {
+        let (output, scheme) = (&self.output, &self.scheme);
+        let rows = 1 + usize::from(output.coefficients) * (scheme.degree + 1);
+        let ansatz = if output.ansatz { 4.0 * scheme.angular_nodes.unwrap_or_default() as f64 } else { 0.0 };
+        let numbers =
+            (output.times.len() * scheme.cells) as f64 * ((rows * (model.moments() + 3)) as f64 + ansatz);
+        Fault::unless(
+            numbers <= MAX_OUTPUT_NUMBERS,
+            "output",
+            format!(
+                "this would write {numbers:.1e} numbers, and the limit is {MAX_OUTPUT_NUMBERS:e}; ask for fewer times or cells"
+            ),
+        )
+    }
+
+    /// Lets the solver look at the data, so that bad input is refused before any case runs.
+    fn rehearse(&mut self, model: Model) -> Result<(), Fault> {
+        let problem = self.problem.build();
+        if let Some(condition) = self.problem.kinetic.and_then(|known| known.unmet_condition(&problem)) {
+            return Err(Fault::at(
+                "problem.kinetic",
+                format!("this solution needs {condition}; remove the key or change the problem"),
+            ));
+        }
+        let preview = Preview::new(&problem, model, &self.scheme, self.stops()).map_err(blame)?;
+        self.steps = preview.steps();
+        let key = if self.scheme.time_step.is_some() { "scheme.time_step" } else { "problem.final_time" };
+        let remedy =
+            "use a shorter time, longer steps, fewer cells or, in a thick medium, `collisions: split`";
+        Fault::unless(
+            self.steps <= MAX_STEPS,
+            key,
+            format!("this takes {:.1e} steps, and the limit is {MAX_STEPS:e}; {remedy}", self.steps),
+        )?;
+        self.warnings = preview.check_data().map_err(blame)?;
+        Ok(())
+    }
+}
+
+impl OutputKeys {
+    fn resolve(&self, final_time: f64, resolver: Resolver) -> Result<Output, Fault> {
+        Fault::unless(
+            self.times.len() <= MAX_TIMES,
+            "output.times",
+            format!("there are more than {MAX_TIMES}; give fewer"),
+        )?;
+        let mut times = resolver.numbers(&self.times, "output.times")?;
+        for (index, time) in times.iter_mut().enumerate() {
+            if (*time - final_time).abs() <= 1e-14 * final_time {
+                *time = final_time;
+            }
+            let message =
+                format!("{time} is outside the run; give a time from 0 to the final time {final_time}");
+            Fault::unless(
+                (0.0..=final_time).contains(time),
+                KeyPath::from("output.times").join(index),
+                message,
+            )?;
+        }
+        if times.is_empty() {
+            times.push(final_time);
+        }
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        Ok(Output { times, coefficients: self.coefficients, ansatz: self.ansatz, theta: self.theta })
+    }
+}
+
+/// The key that a solver's complaint is about.
+fn blame(error: SolverError) -> Fault {
+    let key = match &error {
+        SolverError::Model(ModelError::Nodes { .. }) => "scheme.angular_nodes",
+        SolverError::Limiter(_) => "scheme.realizability_limiter",
+        SolverError::BadKernel { .. } => "problem.kernel",
+        SolverError::SplitKernel => "scheme.collisions",
+        SolverError::OutOfRange { input, .. } | SolverError::BadValue { input, .. } => match input {
+            Input::Domain => "problem.domain",
+            Input::Absorption => "problem.sigma_a",
+            Input::Scattering => "problem.sigma_s",
+            Input::Kernel => "problem.kernel",
+            Input::Source => "problem.source",
+            Input::Initial => "problem.initial",
+            Input::Pulse => "problem.pulses",
+            Input::LeftInflow => "problem.boundary.left",
+            Input::RightInflow => "problem.boundary.right",
+            Input::Floor => "problem.floor",
+            Input::Time => "problem.final_time",
+            Input::Cells => "scheme.cells",
+            Input::Degree => "scheme.degree",
+            Input::Tolerance => "scheme.tolerance",
+            Input::Regularization => "scheme.regularization",
+            Input::TimeStep => "scheme.time_step",
+            Input::TvbConstant => "scheme.tvb_constant",
+            Input::MeanMargin => "scheme.mean_margin",
+        },
+        _ => "model",
+    };
+    Fault::at(key, error)
+}

@@ -1,0 +1,81 @@
+//! Where a spec's text comes from, and how its bytes become text.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use include_dir::Dir;
+
+use super::{Name, SpecError};
+
+/// The largest spec or table of published values.
+const MAX_BYTES: u64 = 256 * 1024;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    path: PathBuf,
+    /// The folder inside the binary that `path` belongs to, if it is not on disk.
+    builtin: Option<&'static Dir<'static>>,
+}
+
+impl Source {
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), builtin: None }
+    }
+
+    pub fn builtin(folder: &'static Dir<'static>, path: &Path) -> Self {
+        Self { path: path.into(), builtin: Some(folder) }
+    }
+
+    /// The file at `relative`, seen from this one's folder.
+    pub(super) fn sibling(&self, relative: &str) -> Self {
+        Self { path: self.path.parent().unwrap_or(Path::new("")).join(relative), ..*self }
+    }
+
+    /// The file's name, for a spec that gives none.
+    pub(super) fn stem(&self) -> Result<Name, String> {
+        Name::try_from(self.path.file_stem().unwrap_or_default().to_string_lossy().as_ref())
+    }
+
+    pub(super) fn error(&self, line: Option<usize>, message: impl ToString) -> SpecError {
+        let prefix = if self.builtin.is_some() { "(built in) " } else { "" };
+        SpecError { file: format!("{prefix}{}", self.path.display()), line, message: message.to_string() }
+    }
+
+    /// The text, with `\n` line ends. Bytes that are not text become U+FFFD, which is harmless in a comment.
+    pub fn read(&self) -> Result<String, SpecError> {
+        let mut bytes = Vec::new();
+        let read = match self.builtin {
+            Some(folder) => folder
+                .get_file(&self.path)
+                .ok_or(std::io::ErrorKind::NotFound.into())
+                .and_then(|file| file.contents().read_to_end(&mut bytes)),
+            None => std::fs::File::open(&self.path)
+                .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)),
+        };
+        read.map_err(|error| self.error(None, format!("cannot be read ({error}); check the path")))?;
+        if bytes.len() as u64 > MAX_BYTES {
+            return Err(
+                self.error(None, format!("is larger than the limit of {} kB; split it", MAX_BYTES / 1024))
+            );
+        }
+        let text = decode(&bytes)
+            .replace('\u{feff}', "")
+            .replace("\r\r\n", "\n")
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
+        Ok(text.trim_end_matches(['\u{1a}', '\0']).to_owned())
+    }
+}
+
+/// UTF-16 shows by its byte-order mark or, without one, by the zero byte in its first character.
+fn decode(bytes: &[u8]) -> String {
+    let unit = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
+        _ => return String::from_utf8_lossy(bytes).into_owned(),
+    };
+    String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+}
+
+/// What to say of text that holds U+FFFD.
+pub(super) const NOT_UNICODE: &str = "this has characters from a legacy code page; save the file as UTF-8";

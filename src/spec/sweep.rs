@@ -1,0 +1,226 @@
+//! From one spec to its cases: `--set`, variants and sweeps.
+
+use std::collections::HashSet;
+use std::str::FromStr;
+
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use super::formula::Constants;
+use super::layout::{Root, Sweep, Variant};
+use super::yaml::{self, Document};
+use super::{Case, Fault, KeyPath, SpecError};
+use crate::angular::Model;
+use crate::dg::Plain;
+
+const MAX_CASES: usize = 10_000;
+/// The keys that may differ from case to case.
+const CASE_KEYS: [&str; 10] = [
+    "kind",
+    "constants",
+    "problem",
+    "model",
+    "scheme",
+    "output",
+    "reconstruction",
+    "facets",
+    "example",
+    "timed",
+];
+
+/// A `KEY=VALUE` from the command line.
+#[derive(Clone, Debug)]
+pub(crate) struct Override {
+    pub(super) key: KeyPath,
+    value: Value,
+}
+
+impl FromStr for Override {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as scheme.cells=100")?;
+        // A sweep's own keys contain dots.
+        let key = key
+            .trim()
+            .strip_prefix("sweep.")
+            .map_or_else(|| key.into(), |swept| KeyPath::from("sweep").join(swept));
+        Ok(Self { key, value: yaml::parse(value).map_err(|(_, message)| message)? })
+    }
+}
+
+impl Override {
+    /// Sets the value, and ends any sweep over its key.
+    pub(super) fn apply(&self, tree: &mut Value) -> Result<(), String> {
+        let unsweep = |holder: &mut Value| {
+            if let Some(Value::Object(sweep)) = holder.get_mut("sweep") {
+                sweep.retain(|key, _| KeyPath::from(key.as_str()) != self.key);
+            }
+        };
+        unsweep(tree);
+        if let Some(Value::Object(variants)) = tree.get_mut("variants") {
+            variants.values_mut().for_each(unsweep);
+        }
+        self.key.set(tree, self.value.clone())
+    }
+
+    pub(super) fn touches(&self, key: &KeyPath) -> bool {
+        key.starts_with(&self.key)
+    }
+}
+
+/// A value that a variant or a sweep gives to a key.
+#[derive(Clone)]
+struct Setting<'a> {
+    key: KeyPath,
+    value: &'a Value,
+    /// Where the spec says so.
+    origin: KeyPath,
+    swept: bool,
+}
+
+/// What sets a case apart from the others of its spec.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Identity {
+    /// The name of its folder.
+    pub name: String,
+    pub variant: String,
+    /// The name without the number of cells: cases that share it form a convergence study.
+    pub study: String,
+}
+
+pub(super) fn expand(document: &Document, root: &Root) -> Result<Vec<Case>, SpecError> {
+    let plans = plan(root).map_err(|fault| document.error(fault))?;
+    let mut base = document.tree.clone();
+    if let Value::Object(map) = &mut base {
+        map.retain(|key, _| CASE_KEYS.contains(&key.as_str()));
+    }
+    let mut names = HashSet::new();
+    let build = |(variant, settings): (&str, Vec<Setting>)| {
+        let blame = |fault: Fault| {
+            let culprit = settings.iter().rfind(|setting| fault.key.starts_with(&setting.key));
+            document
+                .error(culprit.map_or(fault.clone(), |setting| Fault::at(&setting.origin, &fault.message)))
+        };
+        let mut tree = base.clone();
+        for Setting { key, value, origin, .. } in &settings {
+            key.set(&mut tree, (*value).clone())
+                .map_err(|message| document.error(Fault::at(origin, message)))?;
+        }
+        let case = yaml::typed(&tree)
+            .and_then(|root| Case::new(&root, identify(variant, &settings)))
+            .map_err(blame)?;
+        if !names.insert(case.identity.name.to_lowercase()) {
+            let place = settings.last().map_or("variants".into(), |setting| setting.origin.clone());
+            return Err(document.error(Fault::at(
+                place,
+                format!("two cases are both `{}`; remove the repeated value", case.identity.name),
+            )));
+        }
+        Ok(case)
+    };
+    plans.into_iter().map(build).collect()
+}
+
+/// The settings of each case, with its variant's name.
+fn plan(root: &Root) -> Result<Vec<(&str, Vec<Setting<'_>>)>, Fault> {
+    let mut variants: Vec<(&str, Option<&Variant>)> =
+        root.variants.iter().flatten().map(|(name, variant)| (name.as_str(), variant.as_ref())).collect();
+    if variants.is_empty() {
+        variants.push(("", None));
+    }
+    let mut plans = Vec::new();
+    for (name, variant) in variants {
+        let home = KeyPath::from("variants").join(name);
+        let mut fixed = Vec::new();
+        for (key, value) in variant.iter().flat_map(|variant| &variant.set) {
+            fixed.push(setting(key, value, home.join("set").join(key), false)?);
+        }
+        let own: Option<&Sweep> = variant.and_then(|variant| variant.sweep.as_ref());
+        let (sweep, home) =
+            if own.is_some() { (own, home.join("sweep")) } else { (root.sweep.as_ref(), "sweep".into()) };
+        let mut cases = vec![fixed];
+        // A value that the variant sets is not swept.
+        for (key, values) in sweep
+            .into_iter()
+            .flatten()
+            .filter(|(key, _)| variant.is_none_or(|variant| !variant.set.contains_key(*key)))
+        {
+            Fault::unless(!values.is_empty(), home.join(key), "the list is empty; give at least one value")?;
+            Fault::unless(
+                plans.len() + cases.len() * values.len() <= MAX_CASES,
+                home.join(key),
+                format!("the sweep has more than {MAX_CASES} cases; split it into several specs"),
+            )?;
+            let choices = values
+                .iter()
+                .enumerate()
+                .map(|(index, value)| setting(key, value, home.join(key).join(index), true));
+            let choices = choices.collect::<Result<Vec<_>, _>>()?;
+            Fault::unless(
+                cases[0].len() < 32,
+                home.join(key),
+                "a case has more than 32 settings; move some into the spec itself",
+            )?;
+            cases = cases
+                .iter()
+                .flat_map(|case| {
+                    choices.iter().map(|choice| [&case[..], std::slice::from_ref(choice)].concat())
+                })
+                .collect();
+        }
+        plans.extend(cases.into_iter().map(|settings| (name, settings)));
+    }
+    Ok(plans)
+}
+
+fn setting<'a>(key: &str, value: &'a Value, origin: KeyPath, swept: bool) -> Result<Setting<'a>, Fault> {
+    let key = KeyPath::from(key);
+    Fault::unless(
+        CASE_KEYS.contains(&key.0[0].as_str()),
+        &origin,
+        super::unknown("section", &key.0[0], CASE_KEYS),
+    )?;
+    Ok(Setting { key, value, origin, swept })
+}
+
+/// Names a case by its swept values, whatever their order and spelling in the file.
+fn identify(variant: &str, settings: &[Setting]) -> Identity {
+    let mut swept: Vec<&Setting> = settings.iter().filter(|setting| setting.swept).collect();
+    swept.sort_by_key(|setting| (setting.key.last() != "model", &setting.key));
+    let join = |skipped: &str| {
+        let parts = swept.iter().filter(|setting| setting.key.last() != skipped).map(|setting| match setting
+            .key
+            .last()
+        {
+            "model" => slug(setting.value),
+            key => format!("{}-{}", shorten(key, 30), slug(setting.value)),
+        });
+        let parts: Vec<String> =
+            [variant.to_owned()].into_iter().chain(parts).filter(|part| !part.is_empty()).collect();
+        shorten(&parts.join("_"), 150)
+    };
+    Identity { name: join(""), variant: variant.to_owned(), study: join("cells") }
+}
+
+fn slug(value: &Value) -> String {
+    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    match (text.parse::<Model>(), Constants::default().number(&text)) {
+        (Ok(model), _) => model.to_string(),
+        (_, Ok(number)) => Plain(number).to_string(),
+        _ => shorten(&text.to_lowercase().replace(' ', ""), 30),
+    }
+}
+
+/// `text` as part of a file name. If anything had to go, a hash stands in for it.
+fn shorten(text: &str, most_bytes: usize) -> String {
+    let mut kept: String = text.chars().filter(|&c| c.is_alphanumeric() || "-_.".contains(c)).collect();
+    kept.truncate(kept.floor_char_boundary(most_bytes));
+    if kept == text && !kept.starts_with('.') {
+        return kept;
+    }
+    let hash = Sha256::digest(text);
+    format!("{}-{:02x}{:02x}{:02x}", kept.trim_start_matches(['.', '-']), hash[0], hash[1], hash[2])
+        .trim_start_matches('-')
+        .to_owned()
+}
