@@ -47,10 +47,10 @@ claims:
     at_most: 1
   - says: MM₂ and MM₃ have almost the same number of facets (ratio)
     field: enumerated
-    where: {variant: growth, model: MM3}
-    over: {variant: growth, model: MM2}
+    where: {variant: paper-rule, model: MM3}
+    over: {variant: paper-rule, model: MM2}
     equals: 1
-    relative: 0.05
+    relative: 0.01
   - says: Mixed moments have fewer facets than as many full moments (ratio)
     field: enumerated
     where: {variant: growth, model: [MM2, MM3, MM4]}

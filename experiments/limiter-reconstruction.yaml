@@ -104,12 +104,19 @@ claims:
     equals: 3
     absolute: 0.1
     corrections: [margin]
-  - says: N = 2, 3 and 5 are third order in L∞ too
+  - says: N = 2 and 3 are third order in L∞ too
     field: u0_linf_order
-    where: {variant: orders, cells: [64, 128, 256, 512]}
+    where: {variant: orders, model: [M2, M3], cells: [64, 128, 256, 512]}
     equals: 3
     absolute: 0.1
     corrections: [margin]
+  - says: N = 5 is third order in L∞ too
+    field: u0_linf_order
+    where: {variant: orders, model: M5, cells: [64, 128, 256, 512]}
+    equals: 3
+    absolute: 0.1
+    corrections: [margin]
+    known: For N = 5 the margin already acts at γ = 10⁻¹⁰, so single orders scatter around 3.
   - says: The highest moment converges like the others
     field: u4_linf_order
     where: {variant: margin, gamma: 1e-10, cells: [64, 128, 256, 512]}

@@ -51,7 +51,7 @@ figures:
     panels:
       - title: (a) Full moments, even N
         x: &x {field: x, range: [-1, 1]}
-        y: &y {field: u0, label: density u₀, range: [0, 4.2]}
+        y: &y {field: u0, label: density u₀, range: [0, 6]}
         curves:
           - {data: solution, where: {model: [M2, M4, M6], t: 0.8}, label: "{model}"}
           - &p99 {data: solution, where: {model: P99, t: 0.8}, label: "{model}", style: thin}
@@ -70,14 +70,19 @@ figures:
           - {data: solution, where: {model: [M1, M3, M5], t: 0.8}, label: "{model}"}
           - *p99
           - *ganapol
+      - title: (d) The reference solutions near a front
+        x: {field: x, range: [0.7, 0.9]}
+        y: {field: u0, label: density u₀, range: [-0.04, 0.85]}
+        curves: [*p99, *ganapol]
   - name: figure-5
     title: Figure 5
-    caption: The realizability limiter's θ in the plane-source problem. White means that the limiter was not needed.
+    caption: The realizability limiter's θ in the plane-source problem. White means that the limiter was not needed,
+      and yellow stands for 10⁻³ or less.
     panels:
       - title: (a) M₃
         x: {field: x}
         y: {field: t, range: [0, 1]}
-        map: {data: theta, where: {model: M3}, colour: &theta {field: theta, label: θ, log: true, range: [1e-4, 1]}}
+        map: {data: theta, where: {model: M3}, colour: &theta {field: theta, label: θ, log: true, range: [1e-3, 1]}}
       - title: (b) M₅
         x: {field: x}
         y: {field: t, range: [0, 1]}
@@ -114,3 +119,12 @@ claims:
     field: realizability_limited
     where: {model: [M3, M5]}
     trend: rising
+    known: The count rises from M₁ to M₄ and then falls. The paper judges by eye; M₅ is limited along more fronts,
+      but in narrower bands.
+  - says: The limiter is about as active for mixed moments as for full ones (cells limited, MM over M)
+    field: realizability_limited
+    where: {model: [MM1, MM2, MM3]}
+    over: {model: [M2, M4, M6]}
+    at_least: 0.5
+    at_most: 2
+    known: This holds for three and for seven moments. M₄ is limited several times as often as MM₂.

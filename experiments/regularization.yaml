@@ -98,12 +98,15 @@ claims:
     equals: 2.1
     absolute: 0.1
     corrections: [replay]
+    known: &inexact The replay lowers the order too, but by less. The paper gives its events to two digits and
+      without their Runge-Kutta stage.
   - says: The L¹ order from J = 80 to 160 is 1.6
     field: l1_order
     where: {variant: replay, cells: 160}
     equals: 1.6
     absolute: 0.1
     corrections: [replay]
+    known: *inexact
   - says: Convergence in L∞ stops from J = 80 to 160 (order)
     field: linf_order
     where: {variant: replay, cells: 160}

@@ -80,15 +80,16 @@ figures:
           - {data: kinetic, where: {case: literal_M4, t: 2}, label: kinetic, style: reference}
   - name: figure-7
     title: Figure 7
-    caption: The realizability limiter's θ in the two-beams problem. White means that the limiter was not needed.
+    caption: The realizability limiter's θ in the two-beams problem. White means that the limiter was not needed,
+      and yellow stands for 10⁻³ or less. It is not needed after t = 1.
     panels:
       - title: (a) M₄
         x: *x
-        y: {field: t, range: [0, 2]}
-        map: {data: theta, where: {case: beams_M4}, colour: &theta {field: theta, label: θ, log: true, range: [1e-4, 1]}}
+        y: {field: t, range: [0, 1.2]}
+        map: {data: theta, where: {case: beams_M4}, colour: &theta {field: theta, label: θ, log: true, range: [1e-3, 1]}}
       - title: (b) MM₂
         x: *x
-        y: {field: t, range: [0, 2]}
+        y: {field: t, range: [0, 1.2]}
         map: {data: theta, where: {case: beams_MM2}, colour: *theta}
 
 corrections:
@@ -122,8 +123,8 @@ claims:
     where: {variant: beams, model: [M2, M4, MM2]}
     at_most: 0.016
     corrections: [narrow-beams]
-  - says: Transient oscillations grow from M₂ to M₄ (total variation beyond the kinetic solution's)
-    field: excess_variation
+  - says: Transient oscillations grow from M₂ to M₄ (variation against the kinetic solution's direction)
+    field: oscillation
     where: {variant: beams, model: [M2, M4], t: 0.8}
     trend: rising
     corrections: [narrow-beams]

@@ -23,9 +23,9 @@ problem:
   source: transport + absorption * phi - scattering * ((density + g*mu*current)/2 - phi)
   exact: phi
 
-model: M2
-scheme: {cells: 10, tolerance: 1e-13}
-sweep: {scheme.cells: [10, 20, 40, 80, 160]}
+model: M3
+scheme: {cells: 20, tolerance: 1e-13}
+sweep: {scheme.cells: [20, 40, 80, 160, 320]}
 
 variants:
   degree-3:
@@ -65,10 +65,10 @@ figures:
           - {by: [variant], label: "{variant}"}
 
 claims:
-  - {says: Degree 3 is fourth order, field: l1_order, where: {degree: 3, cells: 160}, equals: 4, absolute: 0.1}
+  - {says: Degree 3 is fourth order, field: l1_order, where: {degree: 3, cells: 320}, equals: 4, absolute: 0.1}
   - says: Degree 2 stays third order with each option
     field: l1_order
-    where: {variant: [varying, kernel, kinetic-flux], cells: 160}
+    where: {variant: [varying, kernel, kinetic-flux], cells: 320}
     equals: 3
     absolute: 0.1
-  - {says: Splitting is second order, field: l1_order, where: {variant: split, cells: 160}, equals: 2, absolute: 0.1}
+  - {says: Splitting is second order, field: l1_order, where: {variant: split, cells: 320}, equals: 2, absolute: 0.1}

@@ -21,11 +21,11 @@ sweep:
 tables:
   - name: slope-limiters
     title: Slope limiters
-    caption: Two beams at t = 0.8. Excess variation is the total variation of u₀ beyond that of the kinetic solution.
+    caption: Two beams at t = 0.8. Oscillation is the variation of u₀ against the kinetic solution's direction.
     columns:
       - model
       - {field: slope_limiter, label: limiter}
-      - {field: excess_variation, label: excess variation, digits: 2}
+      - {field: oscillation, digits: 2}
       - {field: mean_error, label: mean error, digits: 3}
       - {field: realizability_limited, label: cells with θ > 0}
 

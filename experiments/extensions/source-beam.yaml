@@ -12,7 +12,7 @@ problem:
     - {x: [1, 1.5], source: 0.5}
   initial: vacuum
   boundary:
-    # The 40-node rule sees this beam almost only at mu = 1, and warns. Scaling keeps its density right.
+    # No rule here resolves this beam, so the run warns. Scaling keeps its density right.
     left: {inflow: "exp(-1e5 * (mu - 1)^2)", density: 1}
     right: vacuum
 

@@ -9,7 +9,7 @@ use crate::simd::{Mask, Vector};
 /// With fewer unfinished lanes than this, solving them one by one is quicker.
 const FEWEST_LANES: u64 = 2;
 const MAX_ITERATIONS: usize = 12;
-/// A Cholesky pivot of degree k carries a rounding error of about 4ᵏ·1e-16; it must stand this far above 4ᵏ.
+/// The least Cholesky pivot of degree zero. Its rounding error, and this bound, grow with each degree.
 const TRUSTED_PIVOT: f64 = 3e-15;
 
 /// The points that a batch leaves to the adaptive solver.
@@ -97,7 +97,10 @@ pub(super) fn factor<V: Vector>(
     scaled: &mut [V],
 ) -> Mask {
     let mut trusted = Mask::ALL;
-    let mut trace = V::zero();
+    let (mut trace, mut least_pivot) = (V::zero(), V::splat(TRUSTED_PIVOT));
+    // The squared coefficients of the orthogonal polynomials double with each degree, or quadruple if the roots lie to one side.
+    let growth =
+        if shape.mixed { V::splat(2.0) } else { V::splat(2.0).add_product(V::splat(2.0), sums[1].abs()) };
     for i in 0..shape.extended() {
         iterate.moments[i] = V::select(lanes, sums[i], iterate.moments[i]);
         let mut reduction = V::zero();
@@ -113,8 +116,8 @@ pub(super) fn factor<V: Vector>(
         }
         if let Some(k) = shape.product(i, i).filter(|_| i < shape.moments) {
             let pivot = sums[k] - reduction;
-            trusted =
-                trusted & pivot.above(TRUSTED_PIVOT * (1u64 << (2 * i.div_ceil(shape.stride()))) as f64);
+            trusted = trusted & least_pivot.less(pivot);
+            least_pivot = least_pivot * growth;
             iterate.inverse_pivots[i] = V::select(lanes, V::splat(1.0) / pivot, iterate.inverse_pivots[i]);
             trace = trace + sums[k];
         }

@@ -126,8 +126,8 @@ impl Setup {
     /// How many modes of its neighbours the slope limiter looks at.
     pub(super) fn shared_modes(&self) -> usize {
         match self.scheme.slope_limiter {
-            SlopeLimiter::Minmod => 1,
-            SlopeLimiter::Hierarchical => self.scheme.degree.max(1),
+            SlopeLimiter::Minmod => self.scheme.degree.min(1),
+            SlopeLimiter::Hierarchical => self.scheme.degree,
             SlopeLimiter::None => 0,
         }
     }

@@ -7,11 +7,10 @@ use super::data::VACUUM_DENSITY;
 use super::setup::Setup;
 use crate::angular::Rule;
 use crate::problem::{Function, Wall};
+use crate::simd::{LANES, Lanes};
 
 /// Quadrature errors above this share are worth a warning.
 const RESOLVED: f64 = 0.01;
-/// The data are probed at up to this many cell centres.
-const PROBES: usize = 16;
 
 /// Something about a problem that may spoil its solution.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,20 +57,17 @@ impl fmt::Display for Warning {
 }
 
 impl Setup {
-    /// The warnings that a look at the data up to time `until` can give.
+    /// The warnings that a look at the data, in eight cells and up to time `until`, can give.
     pub fn probe(&self, until: f64) -> Vec<Warning> {
         let (problem, mesh) = (&self.problem, self.mesh);
-        let inside: Vec<f64> = (0..mesh.cells)
-            .step_by(mesh.cells.div_ceil(PROBES))
-            .map(|cell| mesh.position(cell, 0.0))
-            .collect();
-        let mut warnings = self.probe_function(Input::Initial, &problem.initial, &inside, 0.0);
-        warnings.extend(self.probe_function(Input::Source, &problem.source, &inside, until));
+        let inside = Lanes(std::array::from_fn(|lane| mesh.position(lane * mesh.cells / LANES, 0.0)));
+        let mut warnings = self.probe_function(Input::Initial, &problem.initial, inside, 0.0);
+        warnings.extend(self.probe_function(Input::Source, &problem.source, inside, until));
         for ((wall, x), input) in
             problem.walls.iter().flatten().zip(problem.domain).zip([Input::LeftInflow, Input::RightInflow])
         {
             if let Wall::Inflow(inflow) = wall {
-                warnings.extend(self.probe_function(input, &inflow.psi, &[x], until));
+                warnings.extend(self.probe_function(input, &inflow.psi, Lanes::splat(x), until));
             }
         }
         let integral = self.kernel.as_ref().map_or(1.0, |kernel| kernel.worst_integral);
@@ -88,22 +84,28 @@ impl Setup {
         &self,
         input: Input,
         function: &Function,
-        positions: &[f64],
+        positions: Lanes,
         until: f64,
     ) -> Vec<Warning> {
         let fine = Rule::lobatto(8).composite(-1.0, 1.0, if function.varies.mu { 256 } else { 1 });
         let coarse = Rule { nodes: self.basis.rule.sample_angles(), ..self.basis.rule.clone() };
-        let times = [0.0, until / 3.0, until];
+        let [at_fine, at_coarse] = [&fine, &coarse].map(|rule| function.tabulator(&rule.nodes, self.path));
         let (mut ratio, mut vacuum, mut negative) = (1.0f64, false, false);
-        for &t in &times[..if function.varies.t { 3 } else { 1 }] {
-            for &x in positions {
-                let mass = |rule: &Rule| rule.integrate(|mu| function.at(t, x, mu).abs());
-                let (seen, truth) = (mass(&coarse), mass(&fine));
+        for &t in &[0.0, until / 3.0, until][..if function.varies.t { 3 } else { 1 }] {
+            let (at_fine, at_coarse) = (at_fine(t, &positions), at_coarse(t, &positions));
+            for lane in 0..LANES {
+                let mass = |values, rule: &Rule| {
+                    Lanes::column(values, lane)
+                        .zip(&rule.weights)
+                        .map(|(psi, weight)| psi.abs() * weight)
+                        .sum::<f64>()
+                };
+                let (seen, truth) = (mass(&at_coarse, &coarse), mass(&at_fine, &fine));
                 if truth > VACUUM_DENSITY && (seen / truth - 1.0).abs() > (ratio - 1.0).abs() {
                     ratio = seen / truth;
                 }
                 vacuum |= seen < VACUUM_DENSITY;
-                negative |= coarse.nodes.iter().any(|&mu| function.at(t, x, mu) < 0.0);
+                negative |= Lanes::column(&at_coarse, lane).any(|psi| psi < 0.0);
             }
         }
         let (entropy, source) = (self.basis.model.is_entropy_based(), input == Input::Source);

@@ -35,12 +35,12 @@ pub(super) struct Snapshot {
 pub(super) struct KineticErrors {
     relative_l1: f64,
     mean_error: f64,
-    /// Total variation beyond the kinetic solution's own: a measure of oscillation.
-    excess_variation: f64,
+    /// How far u₀ moves against the kinetic solution's direction, summed over the cells. Smearing adds little to it.
+    oscillation: f64,
 }
 
-fn jumps(values: &[f64]) -> impl Iterator<Item = f64> {
-    values.windows(2).map(|pair| (pair[1] - pair[0]).abs())
+fn steps(values: &[f64]) -> impl Iterator<Item = f64> {
+    values.windows(2).map(|pair| pair[1] - pair[0])
 }
 
 impl Snapshot {
@@ -56,8 +56,8 @@ impl Snapshot {
             peak: density.iter().copied().fold(f64::MIN, f64::max),
             lowest: density.iter().copied().fold(f64::MAX, f64::min),
             centre: (density[(density.len() - 1) / 2] + density[density.len() / 2]) / 2.0,
-            largest_jump: jumps(&density).fold(0.0, f64::max),
-            total_variation: jumps(&density).sum(),
+            largest_jump: steps(&density).map(f64::abs).fold(0.0, f64::max),
+            total_variation: steps(&density).map(f64::abs).sum(),
             // P_N can have cells with no density at all.
             largest_flux_ratio: ratios.filter(|ratio| ratio.is_finite()).fold(0.0, f64::max),
             errors: None,
@@ -75,23 +75,20 @@ impl KineticErrors {
         (total != 0.0).then(|| Self {
             relative_l1: gap / total,
             mean_error: gap / density.len() as f64,
-            excess_variation: jumps(&density).sum::<f64>() - jumps(kinetic).sum::<f64>(),
+            oscillation: steps(&density)
+                .zip(steps(kinetic))
+                .filter(|(ours, exact)| ours * exact < 0.0)
+                .fold(0.0, |sum, (ours, _)| sum + ours.abs()),
         })
     }
 }
 
 /// Each cell's error in u₀ against ⟨exact⟩, taken with the scheme's own angular rule.
 pub(super) fn density_errors(field: &Field, exact: &Function, rule: &Rule, t: f64) -> Vec<Errors> {
-    let sampler = exact.sampler(&rule.sample_angles(), Dispatcher::best());
-    let (mut scratch, mut values) = (Lanes::zeros(sampler.scratch_len()), Lanes::zeros(rule.len()));
+    let tabulate = exact.tabulator(&rule.sample_angles(), Dispatcher::best());
     cell_errors(field, 0, 1, |points| {
         for points in points.chunks_mut(LANES) {
-            sampler.sample(
-                t,
-                &Lanes(std::array::from_fn(|lane| points[lane % points.len()])),
-                &mut scratch,
-                &mut values,
-            );
+            let values = tabulate(t, &Lanes(std::array::from_fn(|lane| points[lane % points.len()])));
             for (lane, point) in points.iter_mut().enumerate() {
                 *point =
                     Lanes::column(&values, lane).zip(&rule.weights).map(|(psi, weight)| psi * weight).sum();

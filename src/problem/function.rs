@@ -75,6 +75,16 @@ impl Function {
     pub fn sampler(&self, angles: &[f64], path: Dispatcher) -> Box<dyn Sampler> {
         self.body.clone().sampler(angles, path)
     }
+
+    /// A sampler that brings its own memory, for use outside the time loop.
+    pub fn tabulator(&self, angles: &[f64], path: Dispatcher) -> impl Fn(f64, &Lanes) -> Vec<Lanes> + use<> {
+        let (sampler, count) = (self.sampler(angles, path), angles.len());
+        move |t, x| {
+            let mut values = Lanes::zeros(count);
+            sampler.sample(t, x, &mut Lanes::zeros(sampler.scratch_len()), &mut values);
+            values
+        }
+    }
 }
 
 impl fmt::Debug for Function {

@@ -16,7 +16,7 @@ impl Notation {
             (sizes.iter().copied().fold(f64::MAX, f64::min), sizes.iter().copied().fold(0.0, f64::max));
         if most < 1e12 && sizes.iter().all(|size| size.fract() == 0.0) {
             Self::Decimals(0)
-        } else if least >= 0.01 && most < 1e5 {
+        } else if least >= 1e-3 && most < 1e5 && (least >= 0.01 || most >= 0.1) {
             Self::Decimals((digits as f64 - 1.0 - least.log10().floor()).max(0.0) as usize)
         } else {
             Self::Scientific(digits)

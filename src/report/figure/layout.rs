@@ -62,7 +62,7 @@ impl PanelData<'_> {
             .as_ref()
             .map(|map| (&map.colour, Scale::new(&map.colour, self.map.iter().map(|entry| entry[2]), 0.0)));
 
-        let inset = (widest_label(y) + 32.0).clamp(58.0, 140.0);
+        let inset = (widest_label(y) + 32.0).clamp(48.0, 140.0);
         let outset = colour.map_or(18.0, |(_, scale)| (widest_label(scale) + 54.0).min(150.0));
         let area = Area {
             left: left + inset,
@@ -133,7 +133,7 @@ impl PanelData<'_> {
             .collect();
         let paint = |shade: f64| {
             if shade.is_finite() {
-                colorous::VIRIDIS.eval_continuous(shade.clamp(0.0, 1.0)).into_array()
+                colorous::VIRIDIS.eval_continuous(1.0 - shade.clamp(0.0, 1.0)).into_array()
             } else {
                 [255; 3]
             }

@@ -168,13 +168,7 @@ impl Scene {
             (PNG_SCALE * OVERSAMPLING) as f64,
             false,
         )?;
-        let average = |i: usize| {
-            let corner = i / (3 * width) * OVERSAMPLING * row + i / 3 % width * 3 * OVERSAMPLING + i % 3;
-            let samples = (0..OVERSAMPLING)
-                .flat_map(|down| (0..OVERSAMPLING).map(move |across| corner + down * row + 3 * across));
-            (samples.map(|sample| usize::from(large[sample])).sum::<usize>() / OVERSAMPLING.pow(2)) as u8
-        };
-        encode_png(&(0..3 * width * height).map(average).collect::<Vec<_>>(), [width, height])
+        encode_png(&shrink(&large, width), [width, height])
     }
 
     fn draw<B: DrawingBackend>(
@@ -216,15 +210,38 @@ impl Scene {
                         Anchor::End => (HPos::Right, FontTransform::None),
                         Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
                     };
+                    // The bitmap backend centres text a little too high.
+                    let shift = if vector { 0.0 } else { 0.14 * TEXT_SIZE };
+                    let (across_shift, down_shift) =
+                        if let Anchor::Upright = anchor { (shift, 0.0) } else { (0.0, shift) };
                     let font =
                         font(TEXT_SIZE * scale * if vector { SVG_EM } else { BITMAP_EM }).transform(turn);
-                    page.draw_text(text, &font.color(&BLACK).pos(Pos::new(across, VPos::Center)), pixel(*at))
+                    page.draw_text(
+                        text,
+                        &font.color(&BLACK).pos(Pos::new(across, VPos::Center)),
+                        pixel([at[0] + across_shift, at[1] + down_shift]),
+                    )
                 }
             }
             .map_err(failed)?;
         }
         page.present().map_err(failed)
     }
+}
+
+/// Averages squares of pixels into an image of this `width`.
+fn shrink(large: &[u8], width: usize) -> Vec<u8> {
+    let mut small = Vec::with_capacity(large.len() / OVERSAMPLING.pow(2));
+    for band in large.as_chunks::<3>().0.as_chunks::<OVERSAMPLING>().0.chunks_exact(width * OVERSAMPLING) {
+        for x in 0..width {
+            let mut sums = [0; 3];
+            for pixel in (0..OVERSAMPLING).flat_map(|down| band[down * width + x]) {
+                sums = [0, 1, 2].map(|channel| sums[channel] + usize::from(pixel[channel]));
+            }
+            small.extend(sums.map(|sum| (sum / OVERSAMPLING.pow(2)) as u8));
+        }
+    }
+    small
 }
 
 fn encode_png(pixels: &[u8], [width, height]: [usize; 2]) -> Result<Vec<u8>, ReportError> {

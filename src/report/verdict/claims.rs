@@ -23,9 +23,7 @@ fn expectation(claim: &Claim) -> String {
     let trend =
         claim.trend.map(|trend| if trend.0 == Trend::Rising { "rising" } else { "falling" }.to_owned());
     let bounds = [("", claim.equals), ("≥ ", claim.at_least), ("≤ ", claim.at_most)];
-    let bounds = bounds
-        .into_iter()
-        .filter_map(|(sign, bound)| Some(format!("{sign}{}", Plain((bound?.0 * 1e15).round() / 1e15))));
+    let bounds = bounds.into_iter().filter_map(|(sign, bound)| Some(format!("{sign}{}", Plain(bound?.0))));
     trend.into_iter().chain(bounds).collect::<Vec<_>>().join(", ")
 }
 

@@ -100,7 +100,14 @@ impl Check {
 
     /// Holds `ours` against a published number, and returns whether they agree.
     fn measure(&mut self, ours: f64, published: f64) -> bool {
-        (self.value, self.ours) = (Some(ours), significant(ours, 5));
+        // One digit more than was published, so that a gap shows.
+        let digits =
+            format!("{published:e}").chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count();
+        (self.value, self.ours) = (Some(ours), significant(ours, (digits + 1).clamp(5, 16)));
+        if self.ours.contains('e') != self.published.contains('e') && published.fract() != 0.0 {
+            self.published =
+                if self.ours.contains('e') { format!("{published:e}") } else { published.to_string() };
+        }
         self.gap = Some((ours - published) / published.abs()).filter(|gap| gap.is_finite());
         self.tolerance.accepts(ours, published)
     }
