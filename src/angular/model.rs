@@ -77,8 +77,8 @@ impl Model {
     /// For the entropy models, where monomial moments run out of digits: see docs/performance.md.
     fn highest_order(self) -> usize {
         match self {
-            Self::Full(_) => 30,
-            Self::Mixed(_) => 15,
+            Self::Full(_) => 20,
+            Self::Mixed(_) => 10,
             Self::Legendre(_) => 400,
         }
     }

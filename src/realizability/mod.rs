@@ -14,4 +14,4 @@ pub use set::{RealizabilityError, RealizableSet};
 pub(crate) use walk::Hint;
 
 /// The most moments of any entropy model.
-const MOST_MOMENTS: usize = 32;
+const MOST_MOMENTS: usize = 21;

@@ -8,8 +8,6 @@ use crate::simd::{LANES, Lanes, Mask, Real, Vector};
 
 /// A weight counts as negative below this multiple of the zeroth moment.
 const ROUNDING: f64 = f64::EPSILON;
-/// Rounding could send the walk in a circle, so the threshold doubles after this many steps.
-const PATIENCE: usize = 64;
 
 /// For each point of a batch, the simplices where it was last found.
 #[derive(Clone, Debug, Default)]
@@ -170,11 +168,17 @@ impl Walk {
     fn locate<const ROOM: usize>(&self, ray: &Ray<[f64; ROOM]>, mut s: f64, vertices: &mut [u16]) -> f64 {
         let size = vertices.len();
         let mut threshold = -ROUNDING * ray.point[0].abs();
-        let mut steps = 0;
+        let (mut steps, mut landmark) = (0u64, ([0; ROOM], f64::NAN));
         while s.is_finite() {
+            // Only rounding can lead back to a landmark (Brent's test), so then the threshold was too fine.
+            if landmark.1 == s && landmark.0[..size] == *vertices {
+                (steps, threshold) =
+                    (0, 4.0 * threshold - ROUNDING * (s * ray.anchor[0]).abs() - f64::MIN_POSITIVE);
+            }
             steps += 1;
-            if steps % PATIENCE == 0 {
-                threshold = 2.0 * threshold - ROUNDING * (s * ray.anchor[0]).abs();
+            if steps.is_power_of_two() {
+                landmark.0[..size].copy_from_slice(vertices);
+                landmark.1 = s;
             }
             let nodes = &self.nodes_of::<ROOM>(vertices)[..size];
             let mut weights = array::<ROOM>(size, |k| ray.point[k] + s * ray.anchor[k]);

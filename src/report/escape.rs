@@ -56,3 +56,14 @@ pub(super) fn latex(text: &str) -> String {
     }
     out
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn formulas_are_disarmed_and_symbols_typeset() {
+        assert_eq!(["=1+1", " @x", "M3"].map(spreadsheet), ["'=1+1", "' @x", "M3"]);
+        assert_eq!(latex("θ of M₁₂ [%]"), r"${\theta}$ of M${}_{12}$ {[}\%{]}");
+    }
+}

@@ -28,7 +28,13 @@ impl Source {
 
     /// The file at `relative`, seen from this one's folder.
     pub(super) fn sibling(&self, relative: &str) -> Self {
-        Self { path: self.path.parent().unwrap_or(Path::new("")).join(relative), ..*self }
+        let (folder, relative) = (self.path.parent().unwrap_or(Path::new("")), Path::new(relative));
+        let path = match (folder.parent(), relative.strip_prefix("..")) {
+            // No file system resolves `..` inside the binary.
+            (Some(above), Ok(rest)) if self.builtin.is_some() => above.join(rest),
+            _ => folder.join(relative),
+        };
+        Self { path, ..*self }
     }
 
     /// The file's name, for a spec that gives none.

@@ -1,0 +1,10 @@
+//! The library, through its public interface.
+
+mod accuracy;
+mod allocation;
+mod closure;
+mod invariants;
+mod limiter;
+mod refusals;
+mod regression;
+mod support;
