@@ -10,8 +10,6 @@ use super::state::{Iterate, PointScratch, Shape, row_start};
 use crate::angular::Basis;
 use crate::simd::{LANES, Lanes, Vector};
 
-/// The paper's k_r.
-const MAX_ITERATIONS: usize = 50;
 const ARMIJO: f64 = 1e-3;
 const MAX_HALVINGS: usize = 30;
 /// Added to each pivot, so that a singular Hessian still gives a finite step.
@@ -69,7 +67,7 @@ impl AdaptiveNewton {
         if spoilt {
             self.exponentiate(exponent, change, 0.0, weighted);
         }
-        for iteration in 0..=MAX_ITERATIONS {
+        for iteration in 0..=criterion.max_iterations {
             if !current {
                 self.adapt_basis(weighted, &mut iterate, rows);
             }
@@ -79,25 +77,23 @@ impl AdaptiveNewton {
                 step.fill(0.0);
                 return true;
             }
-            if iteration == MAX_ITERATIONS || !(decrement + length).is_finite() {
+            if iteration == criterion.max_iterations || !(decrement + length).is_finite() {
                 break;
             }
             self.polynomial(step, change);
-            let (mut limit, mut safe) = (V::splat(f64::INFINITY), true);
-            for ((&z, &p), &weight) in exponent.iter().zip(&*change).zip(V::view(&self.weights)) {
-                let risky = criterion.is_risky(z, p) & weight.above(0.0);
-                if risky.any() {
-                    limit =
-                        V::select(risky, limit.min(allowed_step(z, p, weight, V::splat(decrement))), limit);
-                    safe = false;
-                }
+            let mut risky = false;
+            for (&z, &p) in exponent.iter().zip(&*change) {
+                risky |= criterion.is_risky(z, p).any();
             }
-            if safe && decrement < criterion.final_decrement {
+            if !risky && decrement < criterion.final_decrement {
                 return true;
             }
 
             let gain: f64 = target.iter().zip(&*step).map(|(u, d)| u * d).sum();
-            let mut size = if safe { 1.0 } else { limit.store().0.into_iter().fold(1.0, f64::min) };
+            let mut size = if iteration > 0 { stretch(weighted, change, decrement) } else { 1.0 };
+            if risky || size > 1.0 {
+                size = self.limit_step(criterion, size, decrement, exponent, change);
+            }
             let magnitude: f64 = iterate.multipliers.iter().map(|alpha| alpha.abs()).sum();
             let mut halvings = 0;
             loop {
@@ -121,6 +117,24 @@ impl AdaptiveNewton {
             current = false;
         }
         false
+    }
+
+    /// `size`, or less if that would let a node explode.
+    #[inline(always)]
+    fn limit_step<V: Vector>(
+        &self,
+        criterion: Criterion,
+        size: f64,
+        decrement: f64,
+        exponent: &[V],
+        change: &[V],
+    ) -> f64 {
+        let mut limit = V::splat(size);
+        for ((&z, &p), &weight) in exponent.iter().zip(change).zip(V::view(&self.weights)) {
+            let risky = criterion.is_risky(z, p.times(size));
+            limit = V::select(risky, limit.min(allowed_step(z, p, weight, V::splat(decrement))), limit);
+        }
+        limit.store().0.into_iter().fold(size, f64::min)
     }
 
     /// bᵀc at every node.
@@ -185,4 +199,18 @@ impl AdaptiveNewton {
             }
         }
     }
+}
+
+/// How many Newton steps to take at once.
+///
+/// Near the boundary, a step shrinks the nodes that must vanish by only a factor e. If all the change
+/// were in nodes with p = m, the best size would be ln(1 + m)/m; m is taken as the mean of p.
+#[inline(always)]
+fn stretch<V: Vector>(weighted: &[V], change: &[V], decrement: f64) -> f64 {
+    let mut cubes = V::zero();
+    for (&value, &p) in weighted.iter().zip(change) {
+        cubes = cubes.add_product(value * p, p * p);
+    }
+    let mean = (cubes.total() / decrement).max(-0.98);
+    if mean < -0.5 { mean.ln_1p() / mean } else { 1.0 }
 }

@@ -66,7 +66,7 @@ pub(super) fn iterate<V: Vector>(
             }
         }
         let active = open & !(close & safe);
-        if active.count() < FEWEST_LANES || iteration == MAX_ITERATIONS {
+        if active.count() < FEWEST_LANES || iteration == MAX_ITERATIONS.min(criterion.max_iterations) {
             for step in step.iter_mut() {
                 *step = step.only(close & safe);
             }

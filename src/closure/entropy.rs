@@ -13,10 +13,30 @@ use super::state::{PointScratch, Scratch, Shape, WarmStart, row_start, with_shap
 use crate::angular::Basis;
 use crate::simd::{Dispatcher, Lanes, Mask, Vector, dispatch, kernel};
 
-/// τ of Section 4.
-pub(crate) const PAPER_TOLERANCE: f64 = 1e-9;
-/// The non-zero r_m of Section 4.
-pub(crate) const PAPER_REGULARIZATION: [f64; 4] = [1e-8, 1e-6, 1e-4, 1e-3];
+/// How hard the optimizer tries (Section 3.3).
+#[derive(Clone, Debug)]
+pub(crate) struct Optimizer {
+    /// τ.
+    pub tolerance: f64,
+    /// Steps for a second attempt, from the isotropic ansatz, before any regularization.
+    ///
+    /// Near the boundary a spike may have to walk across many nodes, at about three steps for each.
+    pub restart_iterations: usize,
+    /// The non-zero r_m.
+    pub regularization: Vec<f64>,
+}
+
+impl Optimizer {
+    /// The values of τ that make sense.
+    pub const TOLERANCES: RangeInclusive<f64> = 1e-14..=1e-2;
+}
+
+impl Default for Optimizer {
+    /// Section 4's values. The restart is ours.
+    fn default() -> Self {
+        Self { tolerance: 1e-9, restart_iterations: 500, regularization: vec![1e-8, 1e-6, 1e-4, 1e-3] }
+    }
+}
 
 /// What the optimizer has done, counted point by point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -51,23 +71,26 @@ pub(crate) struct EntropyClosure {
     adaptive: AdaptiveNewton,
     criterion: Criterion,
     isotropic: Vec<f64>,
-    regularization: Vec<f64>,
+    /// What to try after a failure: a regularization, and when to stop.
+    retries: Vec<(f64, Criterion)>,
     cold: WarmStart,
 }
 
 impl EntropyClosure {
-    /// The values of τ that make sense.
-    pub const TOLERANCES: RangeInclusive<f64> = 1e-14..=1e-2;
-
-    pub fn new(basis: &Basis, tolerance: f64, regularization: &[f64], path: Dispatcher) -> Self {
+    pub fn new(basis: &Basis, optimizer: &Optimizer, path: Dispatcher) -> Self {
         let shape = Shape::of(basis.model);
+        let criterion = Criterion::new(shape, optimizer.tolerance);
+        let restart = (0.0, criterion.with_iterations(optimizer.restart_iterations));
         let mut closure = Self {
             shape,
             table: NodeTable::new(basis),
             adaptive: AdaptiveNewton::new(basis),
-            criterion: Criterion::new(shape, tolerance),
+            criterion,
             isotropic: basis.isotropic.clone(),
-            regularization: regularization.to_vec(),
+            retries: [restart]
+                .into_iter()
+                .chain(optimizer.regularization.iter().map(|&r| (r, criterion)))
+                .collect(),
             cold: WarmStart::default(),
         };
         let mut point = Scratch::new(basis).point;
@@ -98,23 +121,19 @@ impl EntropyClosure {
     ) -> Mask {
         work.solves += lanes.count();
         let forced = r;
-        let mut attempt = 0;
-
-        loop {
-            self.aim(V::view(moments), r, scratch);
-            let failed = self.iterate::<V>(self.criterion, warm, lanes, scratch, work);
-            // An isotropic restart comes before any regularization.
-            let next = if attempt == 0 { Some(&0.0) } else { self.regularization.get(attempt - 1) };
-            let Some(&next) = next.filter(|_| failed.any()) else {
-                work.regularizations += (lanes & r.above(0.0) & forced.below(1.0)).count();
-                return failed;
-            };
-            if attempt == 0 {
-                work.restarts += failed.count();
+        self.aim(V::view(moments), r, scratch);
+        let mut failed = self.iterate::<V>(self.criterion, warm, lanes, scratch, work);
+        work.restarts += failed.count();
+        for &(next, criterion) in &self.retries {
+            if !failed.any() {
+                break;
             }
             r = V::select(failed, forced.max(V::splat(next)), r);
-            attempt += 1;
+            self.aim(V::view(moments), r, scratch);
+            failed = self.iterate::<V>(criterion, warm, lanes, scratch, work);
         }
+        work.regularizations += (lanes & r.above(0.0) & forced.below(1.0)).count();
+        failed
     }
 
     /// Evaluates the last step of the solve just made, so that `warm` holds the solution itself.

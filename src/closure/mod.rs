@@ -14,7 +14,7 @@ mod state;
 
 pub(crate) use characteristic::{Characteristics, MAX_CONDITION};
 pub use entropy::ClosureWork;
-pub(crate) use entropy::{EntropyClosure, PAPER_REGULARIZATION, PAPER_TOLERANCE};
+pub(crate) use entropy::{EntropyClosure, Optimizer};
 pub(crate) use linear::LinearClosure;
 pub use standalone::{Closed, Closure, ClosureError};
 pub(crate) use state::{Scratch, WarmStart};

@@ -3,6 +3,8 @@
 use super::state::{Iterate, Shape};
 use crate::simd::{Mask, Real, Vector, rough_ln};
 
+/// The paper's k_r.
+const MAX_ITERATIONS: usize = 50;
 /// While the exponent rises by at most this, eᵖ − 1 − p ≤ ¾·p²: a full step is safe and its error is known.
 pub(super) const SAFE_RISE: f64 = 1.0;
 
@@ -13,6 +15,8 @@ pub(super) struct Criterion {
     pub squared_gradient: f64,
     /// A safe step with a decrement below this leaves a gradient below τ.
     pub final_decrement: f64,
+    /// The adaptive solver gives up after this many steps.
+    pub max_iterations: usize,
     /// A node whose exponent stays below this holds a negligible share of τ.
     negligible_exponent: f64,
 }
@@ -24,8 +28,13 @@ impl Criterion {
         Self {
             squared_gradient: tolerance * tolerance,
             final_decrement: mass,
+            max_iterations: MAX_ITERATIONS,
             negligible_exponent: (mass / 8.0).ln(),
         }
+    }
+
+    pub fn with_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations, ..self }
     }
 
     /// The same, but only an evaluated gradient counts.

@@ -1,6 +1,6 @@
 //! Closing moment vectors outside a simulation, for library users.
 
-use super::entropy::{ClosureWork, EntropyClosure, PAPER_REGULARIZATION, PAPER_TOLERANCE};
+use super::entropy::{ClosureWork, EntropyClosure, Optimizer};
 use super::state::{Scratch, WarmStart};
 use crate::angular::{Basis, Model, ModelError};
 use crate::simd::{Dispatcher, LANES, Lanes, Vector, VectorPath, dispatch};
@@ -73,7 +73,7 @@ pub struct Closure {
 impl Closure {
     /// The closure of `model` with `angular_nodes` nodes (40 in the paper) and the paper's τ = 1e-9.
     pub fn new(model: Model, angular_nodes: usize) -> Result<Self, ClosureError> {
-        Self::with_options(model, angular_nodes, PAPER_TOLERANCE, VectorPath::best())
+        Self::with_options(model, angular_nodes, Optimizer::default().tolerance, VectorPath::best())
     }
 
     /// Like [`new`](Self::new), with a gradient tolerance τ at unit mass, and an instruction set.
@@ -86,13 +86,13 @@ impl Closure {
         if !model.is_entropy_based() {
             return Err(ClosureError::LinearModel(model));
         }
-        if !EntropyClosure::TOLERANCES.contains(&tolerance) {
+        if !Optimizer::TOLERANCES.contains(&tolerance) {
             return Err(ClosureError::Tolerance(tolerance));
         }
         let path = Dispatcher::new(path).ok_or(ClosureError::Unavailable(path))?;
         let basis = Basis::new(model, Some(angular_nodes))?;
         Ok(Self {
-            entropy: EntropyClosure::new(&basis, tolerance, &PAPER_REGULARIZATION, path),
+            entropy: EntropyClosure::new(&basis, &Optimizer { tolerance, ..Optimizer::default() }, path),
             warm: Vec::new(),
             scratch: Scratch::new(&basis),
             moments: Lanes::zeros(basis.len()),

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::element::MAX_DEGREE;
 use super::{Input, SolverError, TimeStepper};
-use crate::closure::{EntropyClosure, PAPER_REGULARIZATION, PAPER_TOLERANCE};
+use crate::closure::Optimizer;
 use crate::realizability::RealizabilityLimiter;
 
 /// The numerical flux between cells.
@@ -65,6 +65,8 @@ pub struct Scheme {
     pub angular_nodes: Option<usize>,
     /// The optimizer's τ, at unit mass.
     pub tolerance: f64,
+    /// Newton steps for a restart from the isotropic ansatz, before any regularization. Zero is the scheme as printed.
+    pub restart_iterations: usize,
     /// The non-zero r_m, ascending.
     pub regularization: Vec<f64>,
     /// The numerical flux.
@@ -91,12 +93,14 @@ impl Scheme {
 
     /// The paper's scheme on `cells` cells.
     pub fn new(cells: usize) -> Self {
+        let Optimizer { tolerance, restart_iterations, regularization } = Optimizer::default();
         Self {
             cells,
             degree: 2,
             angular_nodes: None,
-            tolerance: PAPER_TOLERANCE,
-            regularization: PAPER_REGULARIZATION.to_vec(),
+            tolerance,
+            restart_iterations,
+            regularization,
             flux: Flux::LaxFriedrichs,
             collisions: Collisions::Explicit,
             time_stepper: None,
@@ -106,6 +110,14 @@ impl Scheme {
             realizability_limiter: RealizabilityLimiter::Walk,
             mean_margin: 1e-10,
             forced_regularizations: Vec::new(),
+        }
+    }
+
+    pub(super) fn optimizer(&self) -> Optimizer {
+        Optimizer {
+            tolerance: self.tolerance,
+            restart_iterations: self.restart_iterations,
+            regularization: self.regularization.clone(),
         }
     }
 
@@ -122,7 +134,7 @@ impl Scheme {
         Input::Degree.require(self.degree as f64, self.degree <= MAX_DEGREE, "0, 1, 2 or 3")?;
         Input::Tolerance.require(
             self.tolerance,
-            EntropyClosure::TOLERANCES.contains(&self.tolerance),
+            Optimizer::TOLERANCES.contains(&self.tolerance),
             "a number from 1e-14 to 1e-2",
         )?;
         Input::TvbConstant.require(self.tvb_constant, self.tvb_constant >= 0.0, "zero or more")?;
@@ -130,6 +142,11 @@ impl Scheme {
             self.mean_margin,
             (0.0..=1e-2).contains(&self.mean_margin),
             "a number from 0 to 1e-2",
+        )?;
+        Input::Restart.require(
+            self.restart_iterations as f64,
+            self.restart_iterations <= 100_000,
+            "at most 100000",
         )?;
         if let Some(step) = self.time_step {
             Input::TimeStep.require(step, step > 0.0 && step.is_finite(), "a positive number")?;

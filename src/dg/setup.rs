@@ -55,7 +55,7 @@ impl Setup {
         }
         let closure = if model.is_entropy_based() {
             Closure::Entropy {
-                closure: EntropyClosure::new(&basis, scheme.tolerance, &scheme.regularization, path),
+                closure: EntropyClosure::new(&basis, &scheme.optimizer(), path),
                 cone: Cone::new(&basis, scheme.realizability_limiter)?,
             }
         } else {

@@ -21,6 +21,8 @@ pub(super) struct SchemeKeys {
     angular_nodes: Option<Scalar>,
     /// The optimizer's gradient tolerance at unit mass. By default 1e-9.
     tolerance: Option<Scalar>,
+    /// Newton steps for a restart before any regularization. By default 500; 0 is the scheme as printed.
+    restart_iterations: Option<Scalar>,
     /// The regularizations to try in turn. By default [1e-8, 1e-6, 1e-4, 1e-3].
     regularization: Option<Vec<Scalar>>,
     flux: Option<Word<Flux>>,
@@ -72,6 +74,9 @@ impl SchemeKeys {
                 .count(&self.angular_nodes, "scheme.angular_nodes")?
                 .or(Some(model.default_nodes())),
             tolerance: resolver.optional(&self.tolerance, "scheme.tolerance")?.unwrap_or(paper.tolerance),
+            restart_iterations: resolver
+                .count(&self.restart_iterations, "scheme.restart_iterations")?
+                .unwrap_or(paper.restart_iterations),
             regularization: match &self.regularization {
                 // The paper lists r = 0 as well, which is always tried first.
                 Some(values) => resolver

@@ -178,6 +178,7 @@ fn blame(error: SolverError) -> Fault {
             Input::Cells => "scheme.cells",
             Input::Degree => "scheme.degree",
             Input::Tolerance => "scheme.tolerance",
+            Input::Restart => "scheme.restart_iterations",
             Input::Regularization => "scheme.regularization",
             Input::TimeStep => "scheme.time_step",
             Input::TvbConstant => "scheme.tvb_constant",
