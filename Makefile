@@ -8,8 +8,7 @@ NAMES := $(basename $(notdir $(PAPER) $(EXTENSIONS)))
 .PHONY: all build diff extensions test bench clean $(NAMES)
 
 all: build
-	$(RUN) run $(PAPER)
-	$(RUN) report $(PAPER)
+	$(RUN) run $(PAPER) --report
 
 build:
 	cargo build --release --locked

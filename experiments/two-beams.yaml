@@ -51,7 +51,7 @@ tables:
 figures:
   - name: figure-6
     title: Figure 6
-    caption: The density in the two-beams problem on 300 cells. Panels (a) and (b) are the paper's; (c) shows the shock
+    caption: The density in the two-beams problem on 300 cells. Panels (a) and (b) follow the paper; (c) shows the shock
       of M₁, and (d) the literal Σ = 50.
     panels:
       - title: (a) MM₂

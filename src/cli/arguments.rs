@@ -75,6 +75,9 @@ pub(super) struct Run {
     /// Threads to use; results do not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
+    /// Also write report.html
+    #[arg(long, conflicts_with = "shard")]
+    pub report: bool,
     /// Say what would run and why, and write nothing
     #[arg(long)]
     pub dry_run: bool,

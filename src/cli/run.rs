@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use indexmap::IndexSet;
+use rayon::prelude::*;
 
 use super::arguments::Run;
 use super::progress::Console;
@@ -29,14 +30,13 @@ pub(super) fn run(arguments: &Run, catalogue: &Catalogue) -> Result<(), Failure>
         let tally = console.close();
         print(&format!("{} ran, {} reused, {} failed\n", tally.ran, tally.reused, tally.failed))?;
         if arguments.shard.is_none() && tally.ran + tally.reused > 0 {
-            let experiments = load_results(&specs, &store)?;
+            let mut experiments = load_results(&specs, &store)?;
             let lock = FolderLock::acquire(&store.root)?;
-            for results in &experiments {
-                write_outputs(results, out, &lock)?
-                    .iter()
-                    .try_for_each(|path| print(&format!("{}\n", path.display())))?;
+            let written = experiments.par_iter_mut().map(|results| write_outputs(results, out, &lock));
+            for path in written.collect::<Result<Vec<_>, _>>()?.concat() {
+                print(&format!("{}\n", path.display()))?;
             }
-            if arguments.specs.files.is_empty() {
+            if arguments.report || arguments.specs.files.is_empty() {
                 write_report(&experiments, out, &lock)?;
             }
         }

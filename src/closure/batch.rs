@@ -106,8 +106,8 @@ pub(super) fn factor<V: Vector>(
         let mut reduction = V::zero();
         for j in 0..i.min(shape.moments) {
             let mut entry = if let Some(k) = shape.product(i, j) { sums[k] } else { V::zero() };
-            for k in 0..j {
-                entry = entry.sub_product(scaled[k], iterate.lower[row_start(j) + k]);
+            for (k, &scaled) in scaled[..j].iter().enumerate() {
+                entry = entry.sub_product(scaled, iterate.lower[row_start(j) + k]);
             }
             scaled[j] = entry;
             let (factor, slot) = (entry * iterate.inverse_pivots[j], &mut iterate.lower[row_start(i) + j]);

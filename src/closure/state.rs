@@ -114,8 +114,8 @@ impl<'a, V: Real> Iterate<'a, V> {
         let mut norm = V::splat(0.0);
         for i in 0..self.inverse_pivots.len() {
             let mut value = x[i];
-            for j in 0..i {
-                value = value.sub_product(self.lower[row_start(i) + j], x[j]);
+            for (j, &earlier) in x[..i].iter().enumerate() {
+                value = value.sub_product(self.lower[row_start(i) + j], earlier);
             }
             x[i] = value;
             norm = norm.add_product(value * value, self.inverse_pivots[i]);

@@ -19,6 +19,7 @@ mod scheme;
 mod setup;
 mod slope;
 mod solver;
+mod steady;
 mod stepper;
 mod team;
 mod update;

@@ -12,6 +12,7 @@ use crate::problem::{Problem, Wall};
 use crate::realizability::Cone;
 use crate::simd::{Dispatcher, LANES, Lanes};
 
+#[allow(clippy::large_enum_variant, reason = "a solver has one")]
 pub(super) enum Closure {
     Entropy { closure: EntropyClosure, cone: Cone },
     Linear(LinearClosure),

@@ -5,13 +5,14 @@ use super::boundary::Board;
 use super::operator::Forced;
 use super::scheme::ForcedRegularization;
 use super::setup::Setup;
+use super::steady::SteadyWatch;
 use super::team::{Slot, Team, with_team};
 use super::update::Pass;
 use super::work::Tally;
 use super::{Collisions, Field, Input, MassBalance, Scheme, SolverError, Warning, Work};
 use crate::angular::Model;
 use crate::problem::Problem;
-use crate::simd::{Dispatcher, Lanes, VectorPath};
+use crate::simd::{Dispatcher, LANES, Lanes, VectorPath};
 
 /// A thread is worth its barriers from about this many blocks on.
 const BLOCKS_PER_THREAD: usize = 4;
@@ -46,7 +47,7 @@ impl Step<'_> {
 
     /// Writes each cell's largest realizability limiter θ since the last call.
     pub fn take_theta(&self, theta: &mut [f64]) {
-        for (slot, theta) in self.slots.iter().zip(theta.chunks_mut(crate::simd::LANES)) {
+        for (slot, theta) in self.slots.iter().zip(theta.chunks_mut(LANES)) {
             Lanes::deinterleave(&[std::mem::take(&mut slot.lock().theta)], theta);
         }
     }
@@ -82,6 +83,8 @@ pub struct Solver {
     own_scratch: Scratch,
     helper_scratch: Vec<Scratch>,
     clock: Clock,
+    /// Kept from call to call, since those may be shorter than its interval.
+    watch: Option<SteadyWatch>,
     initial_mass: f64,
     failure: Option<SolverError>,
 }
@@ -123,6 +126,7 @@ impl Solver {
             own_scratch: Scratch::new(&setup),
             helper_scratch: (1..threads).map(|_| Scratch::new(&setup)).collect(),
             clock: Clock { time: 0.0, steps: 0, pending },
+            watch: None,
             initial_mass: 0.0,
             failure: None,
             setup,
@@ -159,14 +163,18 @@ impl Solver {
         self.failure.clone().map_or(Ok(()), Err)?;
         let (setup, slots, clock) = (&self.setup, &self.slots, &mut self.clock);
         let schedule = setup.schedule(clock.time, time);
-        let mut watch =
-            steady_tolerance.map(|tolerance| SteadyWatch::new(setup, slots, clock.time, tolerance));
+        let mut watch = steady_tolerance.map(|tolerance| {
+            (self.watch.get_or_insert_with(|| SteadyWatch::new(setup, slots, clock.time)), tolerance)
+        });
         let outcome =
             with_team(setup, &self.board, slots, &mut self.own_scratch, &mut self.helper_scratch, |team| {
                 for step in 1..=schedule.steps {
                     clock.step(setup, team, schedule.time(step))?;
                     observer.step(&Step { time: clock.time, slots });
-                    if watch.as_mut().is_some_and(|watch| watch.is_steady(slots, clock.time)) {
+                    if watch
+                        .as_mut()
+                        .is_some_and(|(watch, tolerance)| watch.is_steady(slots, clock.time, *tolerance))
+                    {
                         return Ok(true);
                     }
                 }
@@ -259,36 +267,5 @@ impl Clock {
         let distances = setup.element.points.nodes.iter().map(|node| (node - y).abs());
         let (point, _) = distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
         Some(Forced { cell, point, r: event.r })
-    }
-}
-
-/// Compares the cell means at intervals.
-struct SteadyWatch {
-    means: Vec<Lanes>,
-    time: f64,
-    interval: f64,
-    tolerance: f64,
-}
-
-impl SteadyWatch {
-    fn new(setup: &Setup, slots: &[Slot], time: f64, tolerance: f64) -> Self {
-        let means =
-            slots.iter().flat_map(|slot| slot.lock().coefficients[..setup.basis.len()].to_vec()).collect();
-        Self { means, time, interval: (setup.mesh.domain[1] - setup.mesh.domain[0]) / 10.0, tolerance }
-    }
-
-    fn is_steady(&mut self, slots: &[Slot], time: f64) -> bool {
-        if time - self.time < self.interval {
-            return false;
-        }
-        let (mut change, mut size, moments) = (0.0, 0.0, self.means.len() / slots.len());
-        for (block, means) in slots.iter().map(Slot::lock).zip(self.means.chunks_exact_mut(moments)) {
-            for (old, new) in means.iter_mut().zip(&block.coefficients) {
-                change += (0..block.cells).map(|lane| (new.0[lane] - old.0[lane]).abs()).sum::<f64>();
-                size += new.0[..block.cells].iter().map(|u| u.abs()).sum::<f64>();
-                *old = *new;
-            }
-        }
-        change <= self.tolerance * size * (time - std::mem::replace(&mut self.time, time))
     }
 }

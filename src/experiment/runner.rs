@@ -3,11 +3,14 @@
 use std::cell::Cell;
 use std::str::FromStr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::{CaseError, FolderLock, Lookup, Record, Store, compute, cost};
+use super::{CaseError, FolderLock, Lookup, Outcome, Record, Store, compute, cost};
 use crate::dg::Execution;
 use crate::spec::{Case, Spec};
+
+const TIMED_RUNS: usize = 5;
+const TIMED_BUDGET: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
@@ -120,8 +123,22 @@ impl Runner<'_> {
             _ => {}
         }
         let start = Instant::now();
-        let mut outcome = compute(case, execution, advance)?;
-        outcome.results.entry("seconds").or_insert(start.elapsed().as_secs_f64().into());
+        let mut outcome = timed_compute(case, execution, advance)?;
+        // A millisecond is easily disturbed, so short timed cases keep the best of several runs.
+        for _ in (1..TIMED_RUNS).take_while(|_| case.timed && start.elapsed() < TIMED_BUDGET) {
+            let again = timed_compute(case, execution, &|_| {})?;
+            if again.results["seconds"].as_f64() < outcome.results["seconds"].as_f64() {
+                outcome = again;
+            }
+        }
         Ok(Finished::Ran(Box::new(self.store.save(&spec.name, case, outcome, &lock)?)))
     }
+}
+
+/// `compute`, with the time taken among the results unless the case has measured its own.
+fn timed_compute(case: &Case, execution: Execution, advance: &dyn Fn(f64)) -> Result<Outcome, CaseError> {
+    let start = Instant::now();
+    let mut outcome = compute(case, execution, advance)?;
+    outcome.results.entry("seconds").or_insert(start.elapsed().as_secs_f64().into());
+    Ok(outcome)
 }

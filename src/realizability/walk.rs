@@ -69,8 +69,8 @@ impl Walk {
         let mut inside = Mask::ALL;
         for part in 0..self.parts() {
             let nodes = V::view(&hint.nodes[part * self.size..][..self.size]);
-            for k in 0..self.size {
-                weights[k] =
+            for (k, weight) in weights.iter_mut().enumerate() {
+                *weight =
                     self.moment(part, k, |i| point[i]).add_product(s, self.moment(part, k, |i| anchor[i]));
             }
             if self.mixed {

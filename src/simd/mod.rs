@@ -5,13 +5,16 @@
 //! calls with vectors must be `#[inline(always)]` or a [`kernel!`] itself, or it is compiled without
 //! the instruction set.
 
+mod isa;
 mod lanes;
 mod math;
 mod pack;
 mod path;
+mod vector;
 
 pub(crate) use lanes::{LANES, Lanes, Mask};
 pub(crate) use math::{exp, exp_moderate, rough_ln};
-pub(crate) use pack::{Pack, Real, Vector};
+pub(crate) use pack::Pack;
 pub use path::VectorPath;
 pub(crate) use path::{Dispatcher, dispatch, kernel};
+pub(crate) use vector::{Real, Vector};

@@ -25,7 +25,7 @@ pub(crate) use error::{Fault, SpecError, unknown};
 pub(crate) use key::KeyPath;
 pub(crate) use layout::schema;
 pub(crate) use presentation::{Axis, Column, Curve, Figure, Map, Panel, Selection, Style, Table};
-pub(crate) use published::Published;
+pub(crate) use published::{Printed, Published};
 pub(crate) use scalar::{Name, Number, Text, Wanted};
 pub(crate) use simulation::Simulation;
 pub(crate) use source::Source;

@@ -17,7 +17,13 @@ pub(crate) struct Published {
 pub(crate) struct Row {
     /// The value of each key column.
     pub keys: Vec<String>,
-    pub values: Vec<Option<f64>>,
+    pub values: Vec<Option<Printed>>,
+}
+
+/// A number with the digits that it was printed with.
+pub(crate) struct Printed {
+    pub value: f64,
+    pub text: String,
 }
 
 /// The trimmed cells of a line that is not blank or a comment.
@@ -65,8 +71,14 @@ impl Published {
         lines: impl Iterator<Item = Line>,
         decimal_comma: bool,
     ) -> Result<Self, SpecError> {
-        let values: Vec<usize> =
-            (0..header.len()).filter(|&i| !header[i].is_empty() && !keys.contains(&header[i])).collect();
+        // A column in which nothing looks like a number holds remarks.
+        let lines: Vec<Line> = lines.collect();
+        let numerical =
+            |cell: &String| cell.trim_start_matches(['-', '−', '+', '.']).starts_with(char::is_numeric);
+        let has_numbers = |i: usize| lines.iter().filter_map(|line| line.cells.get(i)).any(numerical);
+        let values: Vec<usize> = (0..header.len())
+            .filter(|&i| !header[i].is_empty() && !keys.contains(&header[i]) && has_numbers(i))
+            .collect();
         let columns = values.iter().map(|&i| header[i].clone()).collect();
         let mut table = Self { source: source.clone(), header_line, columns, rows: Vec::new() };
         if let Some(name) = header
@@ -85,7 +97,7 @@ impl Published {
             let key = |name: &String| {
                 let cell = header.iter().position(|column| column == name).map_or("", |i| &cells[i]);
                 match parse_number(cell, decimal_comma) {
-                    Some(number) => Ok(number.to_string()),
+                    Some(number) => Ok(number.value.to_string()),
                     None if cell.is_empty() => {
                         Err(refuse(format!("`{name}` is empty; fill it in, or start a note with `#`")))
                     }
@@ -141,8 +153,13 @@ fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Line> {
 }
 
 /// Where commas separate cells, one inside a number could as well mark thousands, so it is refused.
-fn parse_number(cell: &str, decimal_comma: bool) -> Option<f64> {
+fn parse_number(cell: &str, decimal_comma: bool) -> Option<Printed> {
     let cell = cell.replace('−', "-");
     let cell = if decimal_comma { cell.replace(',', ".") } else { cell };
-    cell.parse().ok().filter(|number: &f64| number.is_finite())
+    let value = cell.parse().ok().filter(|number: &f64| number.is_finite())?;
+    let text = match cell.split_once(['e', 'E']) {
+        Some((mantissa, exponent)) => format!("{mantissa}e{}", exponent.parse::<i32>().ok()?),
+        None => cell,
+    };
+    Some(Printed { value, text })
 }

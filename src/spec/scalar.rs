@@ -122,7 +122,7 @@ pub(crate) struct Text(String);
 impl From<&str> for Text {
     fn from(text: &str) -> Self {
         let words =
-            text.split(|c: char| c.is_whitespace() || c.is_control() || c >= '\u{fffe}' && c <= '\u{ffff}');
+            text.split(|c: char| c.is_whitespace() || c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'));
         Self(words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))
     }
 }

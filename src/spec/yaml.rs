@@ -151,10 +151,9 @@ struct Tree<'a> {
 
 impl Tree<'_> {
     fn spend<E: de::Error>(self, nodes: usize) -> Result<(), E> {
-        self.budget
-            .get()
-            .checked_sub(nodes)
-            .map_or_else(|| refuse(too_many_nodes()), |left| Ok(self.budget.set(left)))
+        let Some(left) = self.budget.get().checked_sub(nodes) else { return refuse(too_many_nodes()) };
+        self.budget.set(left);
+        Ok(())
     }
 }
 

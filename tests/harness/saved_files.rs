@@ -43,6 +43,7 @@ fn published_values_read_the_same_from_a_spreadsheet() {
     let layouts = [
         clean.replace(',', ";").replace('.', ","),
         clean.replace(',', "\t"),
+        clean.replace('\n', ",checked\n"),
         format!("Norms, as published\n\n{}", clean.replace('\n', ",,\n,,,,\n")),
         clean.replace("model,l2,peak", "\"Model\", L2 , Peak"),
     ];

@@ -115,7 +115,11 @@ fn a_run_stops_at_its_steady_state() {
         VectorPath::best(),
     );
     assert!(!solver.advance_with(1.0, Some(1e-6), &mut |_: &Step| {}).unwrap());
-    assert!(solver.advance_with(100.0, Some(1e-6), &mut |_: &Step| {}).unwrap());
+    // Frequent stops do not hide it.
+    assert!(
+        (51..5000)
+            .any(|stop| solver.advance_with(0.02 * f64::from(stop), Some(1e-6), &mut |_: &Step| {}).unwrap())
+    );
     // The relative rate of change is 2·exp(−2t).
     assert!((solver.time() - 2e6f64.ln() / 2.0).abs() < 0.2);
     assert!(solver.field().densities().all(|u| (u - 3.0).abs() < 2e-6));

@@ -53,10 +53,8 @@ proptest! {
         for path in VectorPath::available() {
             let mut closure = Closure::with_options(model, 40, 1e-9, path).unwrap();
             let closed = closure.close(&unit.iter().map(|u| u * mass).collect::<Vec<_>>()).unwrap();
-            let r = closed.regularization;
-            prop_assert!(r <= 1e-6, "{path} needed r = {r}");
-            prop_assert_eq!(closure.work().regularizations, u64::from(r > 0.0));
-            let target: Vec<f64> = unit.iter().zip(near_boundary(model, &beams, 1.0)).map(|(u, iso)| mass * ((1.0 - r) * u + r * iso)).collect();
+            prop_assert_eq!(closed.regularization, 0.0);
+            let target: Vec<f64> = unit.iter().map(|u| u * mass).collect();
             // The ansatz is rescaled to the exact mass, which can add to the optimizer's own τ.
             prop_assert!(distance(&integrate(model, &closure, &closed, 0), &target) < 4e-9 * mass, "{path}");
             prop_assert!(distance(&integrate(model, &closure, &closed, 1), &closed.flux) < 2e-8 * mass, "{path}");

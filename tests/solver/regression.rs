@@ -10,8 +10,8 @@ fn assert_near(count: u64, expected: u64, what: &str) {
 
 #[test]
 fn newton_steps_per_closure() {
-    for (path, (model, cold)) in
-        VectorPath::available().flat_map(|path| [(path, (Model::Full(3), 1)), (path, (Model::Full(7), 1))])
+    for (path, (model, cold)) in VectorPath::available()
+        .flat_map(|path| [(path, (Model::Full(3), 1272)), (path, (Model::Full(7), 1726))])
     {
         let mut closure = Closure::with_options(model, 40, 1e-9, path).unwrap();
         let mut steps_for = |shift: f64| {
@@ -42,14 +42,17 @@ fn newton_steps_per_closure() {
 
 #[test]
 fn work_per_simulation() {
-    let runs = [(plane_source(), Model::Full(3), [1, 1, 1]), (two_beams(), Model::Full(4), [1, 1, 1])];
+    // Solves, Newton steps and limited cells.
+    let runs = [
+        (plane_source(), Model::Full(3), [101_000, 156_000, 6000]),
+        (two_beams(), Model::Full(4), [273_000, 468_000, 5050]),
+    ];
     for (path, (problem, model, expected)) in
         VectorPath::available().flat_map(|path| runs.iter().map(move |run| (path, run)))
     {
         let mut solver = start(problem, *model, &Scheme::new(64), 1, path);
         solver.advance_to(0.4).unwrap();
         let work = solver.work();
-        eprintln!("{work:?}");
         for (count, expected) in [work.closure.solves, work.closure.newton_steps, work.realizability_limited]
             .into_iter()
             .zip(expected)

@@ -182,7 +182,7 @@ impl PanelData<'_> {
                 area.at([0.5, 0.0], [7.0 - total / 2.0, BELOW + TEXT_SIZE / 2.0 + LEGEND_ROW * index as f64]);
             for (label, pen) in row {
                 pen.stroke(scene, &[[x, y], [x + LEGEND_SAMPLE, y]]);
-                pen.mark(scene, &[[x + LEGEND_SAMPLE / 2.0, y]]);
+                pen.mark(scene, &[[x + LEGEND_SAMPLE * if pen.width > 0.0 { 0.5 } else { 0.85 }, y]]);
                 scene.text(label, [x + LEGEND_SAMPLE + 5.0, y], Anchor::Start, room - LEGEND_SAMPLE - 19.0);
                 x += width(label);
             }

@@ -31,7 +31,7 @@ const MOST_MARKERS: usize = 100;
 pub(super) struct Pen {
     colour: RGBColor,
     /// Zero for no line.
-    width: f64,
+    pub width: f64,
     dashes: &'static [f64],
     marker: Option<(u32, f64, f64)>,
 }

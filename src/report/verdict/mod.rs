@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::grid::Grid;
-use super::number::significant;
+use super::number::{Notation, significant};
 use super::{Format, ReportError, Results, escape};
 use crate::dg::Plain;
 use crate::spec::{Name, Number, Text};
@@ -100,14 +100,16 @@ impl Check {
 
     /// Holds `ours` against a published number, and returns whether they agree.
     fn measure(&mut self, ours: f64, published: f64) -> bool {
-        // One digit more than was published, so that a gap shows.
-        let digits =
-            format!("{published:e}").chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count();
-        (self.value, self.ours) = (Some(ours), significant(ours, (digits + 1).clamp(5, 16)));
-        if self.ours.contains('e') != self.published.contains('e') && published.fract() != 0.0 {
-            self.published =
-                if self.ours.contains('e') { format!("{published:e}") } else { published.to_string() };
-        }
+        // The published notation with a digit more, so that a gap shows.
+        let mantissa =
+            self.published.split('e').next().unwrap_or_default().trim_start_matches(['-', '0', '.']);
+        let digits = (mantissa.chars().filter(char::is_ascii_digit).count() + 1).clamp(3, 16);
+        self.ours = if self.published.contains('e') {
+            Notation::Scientific(digits).write(ours)
+        } else {
+            significant(ours, digits)
+        };
+        self.value = Some(ours);
         self.gap = Some((ours - published) / published.abs()).filter(|gap| gap.is_finite());
         self.tolerance.accepts(ours, published)
     }
@@ -217,7 +219,11 @@ impl Verdicts {
     /// Each item that is known not to reproduce, with its reason.
     pub(super) fn known(&self) -> Vec<(String, String)> {
         let known = self.checks.iter().filter(|check| check.verdict == Verdict::Known);
-        known.map(|check| (check.item.clone(), check.reason.clone().unwrap_or_default())).collect()
+        known
+            .map(|check| {
+                (format!("{}: {}", check.experiment, check.item), check.reason.clone().unwrap_or_default())
+            })
+            .collect()
     }
 
     pub fn render(&self, format: Format) -> String {

@@ -1,10 +1,9 @@
 //! Tables against files of published values.
 
 use super::{Check, Tolerance};
-use crate::dg::Plain;
 use crate::report::table::FilledTable;
 use crate::report::{ReportError, Results};
-use crate::spec::{Comparison, KeyPath, Published, Rule, Text, Wanted, unknown};
+use crate::spec::{Comparison, KeyPath, Printed, Published, Rule, Text, Wanted, unknown};
 
 pub(super) fn compare(results: &Results) -> Result<Vec<Check>, ReportError> {
     let tables = results.tables()?;
@@ -36,7 +35,7 @@ fn check_rules(
         if let Some(name) = rule.columns.iter().find(|name| !published.columns.contains(&name.to_lowercase()))
         {
             return Err(published
-                .error(format!("the column `{name}` is missing, and the spec has a rule for it; add it"))
+                .error(format!("the column `{name}` is missing or has no numbers, and the spec has a rule for it; add them"))
                 .into());
         }
         if let Some(name) = rule.selection.keys().find(|name| !comparison.keys.contains(name)) {
@@ -83,21 +82,17 @@ fn compare_table(
             .map(|(name, value)| format!("{name} {}", Text::from(value.as_str())))
             .collect();
         for ((name, &column), value) in published.columns.iter().zip(&value_columns).zip(&entry.values) {
-            let Some(value) = *value else { continue };
+            let Some(Printed { value, text }) = value else { continue };
             let rule = merged_rule(comparison, name, &entry.keys);
-            let mut check = Check::new(
-                results,
-                table.title(),
-                format!("{}: {name}", label.join(", ")),
-                Plain(value).to_string(),
-            );
+            let mut check =
+                Check::new(results, table.title(), format!("{}: {name}", label.join(", ")), text.clone());
             (check.tolerance, check.factor) =
                 (Tolerance::new(rule.relative, rule.absolute), rule.factor.map(|factor| factor.0));
             check.place = row.map(|row| (table.spec.name.clone(), row, column));
             if ambiguous {
                 check.reason = Some("several rows have these keys; add a key column".into());
             } else if let Some(ours) = row.and_then(|row| table.columns[column].1[row].number()) {
-                let agrees = check.measure(ours * check.factor.unwrap_or(1.0), value);
+                let agrees = check.measure(ours * check.factor.unwrap_or(1.0), *value);
                 check.judge(agrees, &rule.corrections, rule.known.as_ref());
             }
             checks.push(check);
