@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use polars::prelude::*;
 use serde_json::Value;
 
+use crate::dg::Plain;
 use crate::experiment::Dataset;
 use crate::spec::Wanted;
 
@@ -20,6 +21,19 @@ impl Cell {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
 
+    pub fn is_text(&self) -> bool {
+        matches!(self, Self::Text(_))
+    }
+
+    /// The value as text, with a number to full precision.
+    pub fn text(&self) -> Option<String> {
+        match self {
+            Self::Number(number) => Some(Plain(*number).to_string()),
+            Self::Text(text) => Some(text.clone()),
+            Self::Empty => None,
+        }
+    }
+
     pub fn is(&self, wanted: &Wanted) -> bool {
         match self {
             Self::Number(number) => wanted.has_number(*number),
@@ -30,18 +44,29 @@ impl Cell {
 }
 
 /// A frame from rows of named values. A column with anything but numbers holds text.
-pub(super) fn from_rows(rows: &[IndexMap<String, Value>]) -> PolarsResult<DataFrame> {
-    let names: indexmap::IndexSet<&String> = rows.iter().flat_map(IndexMap::keys).collect();
-    let column = |name: &String| {
-        let values = rows.iter().map(|row| row.get(name).filter(|value| !value.is_null()));
-        if values.clone().flatten().all(Value::is_number) {
-            Column::new(name.into(), values.map(|value| value?.as_f64()).collect::<Vec<_>>())
+pub(super) fn from_rows(rows: impl Iterator<Item = IndexMap<String, Value>>) -> PolarsResult<DataFrame> {
+    let (mut columns, mut height) = (IndexMap::<String, Vec<Cell>>::new(), 0);
+    for row in rows {
+        for (name, value) in row {
+            let cells = columns.entry(name).or_default();
+            cells.resize(height, Cell::Empty);
+            cells.push(match value {
+                Value::Null => Cell::Empty,
+                Value::String(text) => Cell::Text(text),
+                value => value.as_f64().map_or_else(|| Cell::Text(value.to_string()), Cell::Number),
+            });
+        }
+        height += 1;
+    }
+    let column = |(name, mut cells): (String, Vec<Cell>)| {
+        cells.resize(height, Cell::Empty);
+        if cells.iter().any(Cell::is_text) {
+            Column::new(name.into(), cells.iter().map(Cell::text).collect::<Vec<_>>())
         } else {
-            let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-            Column::new(name.into(), values.map(|value| value.map(text)).collect::<Vec<_>>())
+            Column::new(name.into(), cells.iter().map(Cell::number).collect::<Vec<_>>())
         }
     };
-    DataFrame::new(rows.len(), names.into_iter().map(column).collect())
+    DataFrame::new(height, columns.into_iter().map(column).collect())
 }
 
 pub(super) fn from_dataset(dataset: &Dataset) -> PolarsResult<DataFrame> {

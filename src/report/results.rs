@@ -35,14 +35,13 @@ impl<'a> Results<'a> {
     }
 
     fn new(spec: &'a Spec, lookups: Vec<Lookup>) -> Result<Self, ReportError> {
-        let rows: Vec<_> = spec
+        let rows = spec
             .cases
             .iter()
             .zip(&lookups)
             .enumerate()
-            .flat_map(|(index, (case, lookup))| rows(index, case, lookup.record()))
-            .collect();
-        Ok(Self { spec, frame: frame::from_rows(&rows)?, lookups, notes: RefCell::default() })
+            .flat_map(|(index, (case, lookup))| rows(index, case, lookup.record()));
+        Ok(Self { spec, frame: frame::from_rows(rows)?, lookups, notes: RefCell::default() })
     }
 
     pub(super) fn fault(&self, key: &KeyPath, message: impl ToString) -> ReportError {
@@ -118,11 +117,12 @@ impl<'a> Results<'a> {
         }
     }
 
-    /// For each selected case that has the data file `name`: its row, and the selected rows of the file.
+    /// For up to `most` selected cases that have the data file `name`: the row, and the selected rows of the file.
     pub(super) fn data(
         &self,
         name: &str,
         selection: &Selection,
+        most: usize,
         key: &KeyPath,
     ) -> Result<Vec<[DataFrame; 2]>, ReportError> {
         let outlines: Vec<Vec<Dataset>> = self.spec.cases.iter().map(|case| outline(case).datasets).collect();
@@ -158,6 +158,9 @@ impl<'a> Results<'a> {
                 continue;
             }
             found.push([case, data]);
+            if found.len() == most {
+                break;
+            }
         }
         Ok(found)
     }
@@ -197,13 +200,10 @@ fn rows(index: usize, case: &Case, record: Option<&Record>) -> Vec<IndexMap<Stri
         let given = leaves(&parameters).into_iter().map(|(path, value)| (path, value.clone()));
         let constants =
             case.constants.iter().map(|(name, value)| (format!("constants.{name}"), (*value).into()));
-        // Lists and unset keys get no short name, so that they hide no result.
+        // Lists are left out, and so are unset keys, which would hide a result of the same name.
         for (path, value) in given.filter(|(_, value)| !value.is_null()).chain(measured).chain(constants) {
-            let short = path
-                .rsplit('.')
-                .next()
-                .filter(|_| !path.split('.').any(|step| step.parse::<usize>().is_ok()));
-            for name in [Some(path.as_str()), short].into_iter().flatten() {
+            let listed = path.split('.').any(|step| step.parse::<usize>().is_ok());
+            for name in [&path, path.rsplit('.').next().unwrap_or_default()].into_iter().filter(|_| !listed) {
                 row.entry(name.to_owned()).or_insert_with(|| value.clone());
             }
         }

@@ -4,7 +4,6 @@ use super::frame::Cell;
 use super::grid::{Grid, Heading};
 use super::number::Notation;
 use super::{ReportError, Results, escape};
-use crate::dg::Plain;
 use crate::spec::{Column, KeyPath, Table};
 
 pub(super) struct FilledTable<'a> {
@@ -50,9 +49,8 @@ impl FilledTable<'_> {
     /// To full precision.
     pub fn csv(&self) -> Vec<u8> {
         let text = |cell: &Cell| match cell {
-            Cell::Number(number) => Plain(*number).to_string(),
             Cell::Text(text) => escape::spreadsheet(text),
-            Cell::Empty => String::new(),
+            cell => cell.text().unwrap_or_default(),
         };
         // Writing rows of equal length to memory cannot fail.
         let mut writer = csv::Writer::from_writer(Vec::new());
@@ -75,7 +73,7 @@ impl FilledTable<'_> {
                     digits.unwrap_or(4).clamp(1, 17).into(),
                 ),
             };
-            let numerical = !cells.iter().any(|cell| matches!(cell, Cell::Text(_)));
+            let numerical = !cells.iter().any(Cell::is_text);
             grid.headings.push(Heading {
                 label: column.label.as_ref().unwrap_or(&column.field).to_string(),
                 numerical,

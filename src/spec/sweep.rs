@@ -14,6 +14,9 @@ use crate::angular::Model;
 use crate::dg::Plain;
 
 const MAX_CASES: usize = 10_000;
+/// Limits on all cases together, which keep a spec and its frame well within a gigabyte.
+const MAX_SNAPSHOTS: usize = 20_000;
+const MAX_PARAMETER_BYTES: usize = 20_000_000;
 /// The keys that may differ from case to case.
 const CASE_KEYS: [&str; 10] = [
     "kind",
@@ -95,7 +98,7 @@ pub(super) fn expand(document: &Document, root: &Root) -> Result<Vec<Case>, Spec
     if let Value::Object(map) = &mut base {
         map.retain(|key, _| CASE_KEYS.contains(&key.as_str()));
     }
-    let mut names = HashSet::new();
+    let (mut names, mut snapshots, mut bytes) = (HashSet::new(), 0, 0);
     let build = |(variant, settings): (&str, Vec<Setting>)| {
         let blame = |fault: Fault| {
             let culprit = settings.iter().rfind(|setting| fault.key.starts_with(&setting.key));
@@ -117,6 +120,14 @@ pub(super) fn expand(document: &Document, root: &Root) -> Result<Vec<Case>, Spec
                 format!("two cases are both `{}`; remove the repeated value", case.identity.name),
             )));
         }
+        let stops = case.simulation().map_or(1, |run| run.stops().len());
+        snapshots += stops;
+        bytes += stops * Value::from(case.parameters()).to_string().len();
+        let fits = snapshots <= MAX_SNAPSHOTS && bytes <= MAX_PARAMETER_BYTES;
+        let message = format!(
+            "the cases have more than {MAX_SNAPSHOTS} output times or 20 MB of parameters in all; use fewer, or split the spec"
+        );
+        Fault::unless(fits, "sweep", message).map_err(|fault| document.error(fault))?;
         Ok(case)
     };
     plans.into_iter().map(build).collect()
@@ -129,9 +140,11 @@ fn plan(root: &Root) -> Result<Vec<(&str, Vec<Setting<'_>>)>, Fault> {
     if variants.is_empty() {
         variants.push(("", None));
     }
+    let too_many = format!("the spec has more than {MAX_CASES} cases; split it into several");
     let mut plans = Vec::new();
     for (name, variant) in variants {
         let home = KeyPath::from("variants").join(name);
+        Fault::unless(plans.len() < MAX_CASES, &home, &too_many)?;
         let mut fixed = Vec::new();
         for (key, value) in variant.iter().flat_map(|variant| &variant.set) {
             fixed.push(setting(key, value, home.join("set").join(key), false)?);
@@ -147,11 +160,7 @@ fn plan(root: &Root) -> Result<Vec<(&str, Vec<Setting<'_>>)>, Fault> {
             .filter(|(key, _)| variant.is_none_or(|variant| !variant.set.contains_key(*key)))
         {
             Fault::unless(!values.is_empty(), home.join(key), "the list is empty; give at least one value")?;
-            Fault::unless(
-                plans.len() + cases.len() * values.len() <= MAX_CASES,
-                home.join(key),
-                format!("the sweep has more than {MAX_CASES} cases; split it into several specs"),
-            )?;
+            Fault::unless(plans.len() + cases.len() * values.len() <= MAX_CASES, home.join(key), &too_many)?;
             let choices = values
                 .iter()
                 .enumerate()

@@ -87,6 +87,14 @@ fn every_limit_is_refused_within_a_gigabyte() {
             ),
             "10000 cases",
         ),
+        (
+            SLAB.replace("model: [M1, M2]", &format!("constants.a: {hundred}, constants.b: {hundred}"))
+                .replace("0.2", "100")
+                + "output: {times: "
+                + &hundred
+                + "}",
+            "in all",
+        ),
     ];
     for (spec, limit) in specs {
         let sandbox = Sandbox::with(spec);

@@ -67,10 +67,7 @@ impl<'a> Results<'a> {
         if lines.len() > MOST_CURVES {
             self.note(
                 key,
-                &format!(
-                    "only the first {MOST_CURVES} of {} curves are drawn; choose some with `where`",
-                    lines.len()
-                ),
+                &format!("only the first {MOST_CURVES} curves are drawn; choose some with `where`"),
             );
             lines.truncate(MOST_CURVES);
         }
@@ -90,7 +87,7 @@ impl<'a> Results<'a> {
         };
         let mut lines = Vec::new();
         if let Some(name) = &curve.data {
-            for [case, rows] in self.data(name, &curve.selection, key)? {
+            for [case, rows] in self.data(name, &curve.selection, MOST_CURVES + 1, key)? {
                 let times =
                     frame::split(&rows, if rows.column("t").is_ok() && &**x != "t" { &["t"] } else { &[] })?;
                 let label = if times.len() > 1 { "{case}, t = {t}" } else { "{case}" };
@@ -123,7 +120,7 @@ impl<'a> Results<'a> {
 
     /// The map of the first selected case; if time is on neither axis, at its last time.
     fn map(&self, panel: &Panel, map: &Map, key: &KeyPath) -> Result<Vec<[f64; 3]>, ReportError> {
-        let Some([_, mut rows]) = self.data(&map.data, &map.selection, key)?.into_iter().next() else {
+        let Some([_, mut rows]) = self.data(&map.data, &map.selection, 1, key)?.pop() else {
             self.note(key, "`where` selects nothing, so this map is left out");
             return Ok(Vec::new());
         };
