@@ -29,7 +29,7 @@ variants:
     sweep: {model: [M1, M2, M4, MM2]}
   literal:
     set: {constants.Sigma: 50, output.theta: false}
-    sweep: {model: [M1, M4, MM2]}
+    sweep: {model: [M1, M4]}
 
 tables:
   - name: two-beams

@@ -70,7 +70,10 @@ impl RealizableSet {
 
     /// Whether `moments` has positive mass and is in the set or, up to rounding, on its boundary.
     pub fn contains(&mut self, moments: &[f64]) -> Result<bool, RealizabilityError> {
-        let mass = moments.first().copied().unwrap_or_default();
+        if moments.len() != self.basis.len() {
+            return Err(RealizabilityError::Moments(self.basis.model));
+        }
+        let mass = moments[0];
         let isotropic: Vec<f64> = self.basis.isotropic.iter().map(|u| u * mass.abs()).collect();
         Ok(self.theta(&isotropic, moments, 0.0)? <= PAPER_EPSILON && mass > 0.0)
     }

@@ -167,7 +167,6 @@ fn blame(error: SolverError) -> Fault {
             Input::Domain => "problem.domain",
             Input::Absorption => "problem.sigma_a",
             Input::Scattering => "problem.sigma_s",
-            Input::Kernel => "problem.kernel",
             Input::Source => "problem.source",
             Input::Initial => "problem.initial",
             Input::Pulse => "problem.pulses",

@@ -57,7 +57,7 @@ fn the_binary_alone_reproduces_the_paper_and_a_second_run_changes_nothing() {
     }
 
     let before = sandbox.stamps();
-    assert_says(&sandbox.run(0, "run"), &["0 ran, 210 reused"]);
+    assert_says(&sandbox.run(0, "run"), &["0 ran, 209 reused"]);
     assert_eq!(sandbox.stamps(), before);
 }
 

@@ -30,6 +30,16 @@ fn the_closure_refuses_what_is_not_realizable_and_recovers() {
 }
 
 #[test]
+fn the_limiter_refuses_wrong_lengths_and_a_mean_outside() {
+    let mut set = RealizableSet::new(Model::Full(1), 40).unwrap();
+    let (inside, wrong) = ([1.0, 0.0], Err(RealizabilityError::Moments(Model::Full(1))));
+    assert_eq!(set.limit(&[1.0, 0.0, 1.0, 0.0], &inside), wrong);
+    assert_eq!(set.limit(&inside, &[1.0]), wrong);
+    assert_eq!(set.limit(&inside, &[1.0, f64::NAN]), wrong);
+    assert_eq!(set.limit(&[1.0, 2.0], &inside), Err(RealizabilityError::MeanOutside));
+}
+
+#[test]
 fn a_negative_density_is_located() {
     let problem = Problem::new(0.0, 1.0).initial(|x, mu| if x > 0.5 && mu > 0.9 { -1.0 } else { 1.0 });
     let error = Solver::new(&problem, Model::Full(2), &Scheme::new(10)).err().unwrap();
