@@ -1,7 +1,7 @@
 //! What the optimizer keeps between solves, and its scratch space.
 
 use crate::angular::{Basis, Model};
-use crate::simd::{LANES, Lanes, Real, Vector};
+use crate::simd::{LANES, Lanes, Real, Vector, prefetch};
 
 /// The sizes and index patterns of an entropy model.
 #[derive(Clone, Copy, Debug)]
@@ -92,6 +92,11 @@ pub(super) struct Iterate<'a, V> {
 }
 
 impl WarmStart {
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch(&self.0);
+    }
+
     #[inline(always)]
     pub(super) fn parts<V: Vector>(&mut self, shape: Shape) -> Iterate<'_, V> {
         Iterate::split(V::view_mut(&mut self.0), shape)

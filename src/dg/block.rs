@@ -7,7 +7,7 @@ use super::work::Ledger;
 use super::{SolverError, Work};
 use crate::closure::{self, Characteristics, WarmStart};
 use crate::realizability::Hint;
-use crate::simd::{LANES, Lanes, Mask, Vector};
+use crate::simd::{LANES, Lanes, Mask, Vector, prefetch};
 
 /// What the entropy models remember about one point of each cell.
 #[derive(Clone, Default)]
@@ -98,6 +98,16 @@ impl Block {
             change = change + (new - old).abs();
         }
         change.less(V::load(self.coefficients[0]).abs().times(1e-14)) == Mask::ALL
+    }
+
+    /// Asks for all that the limiter and the operator will touch, so that the cache misses overlap.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        self.at_points.iter().for_each(|memory| memory.hint.prefetch());
+        self.at_points.iter().for_each(|memory| memory.warm.prefetch());
+        [&self.source, &self.rate, &self.outgoing[0], &self.outgoing[1]]
+            .into_iter()
+            .for_each(|batch| prefetch(batch));
     }
 
     pub fn lane_of(&self, cell: usize) -> Option<usize> {

@@ -68,6 +68,7 @@ impl Setup {
         if !driven && block.is_idle::<V>() {
             return Ok(());
         }
+        block.prefetch();
         self.limit_realizability::<V>(block, scratch);
         if operator {
             self.apply_operator::<V>(t, forced, block, scratch)?;

@@ -4,7 +4,7 @@
 
 use super::{MOST_MOMENTS, simplex};
 use crate::angular::{Basis, Model};
-use crate::simd::{LANES, Lanes, Mask, Real, Vector};
+use crate::simd::{LANES, Lanes, Mask, Real, Vector, prefetch};
 
 /// A weight counts as negative below this multiple of the zeroth moment.
 const ROUNDING: f64 = f64::EPSILON;
@@ -14,6 +14,13 @@ const ROUNDING: f64 = f64::EPSILON;
 pub(crate) struct Hint {
     vertices: Vec<u16>,
     nodes: Vec<Lanes>,
+}
+
+impl Hint {
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch(&self.nodes);
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -109,3 +109,15 @@ mod x86 {
         }
     }
 }
+
+/// Asks for `batch` to be brought into the cache. It matters once a mesh outgrows the second level.
+#[inline(always)]
+pub(crate) fn prefetch(batch: &[Lanes]) {
+    for _line in batch {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has this instruction, and it accesses nothing.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_line.0.as_ptr().cast());
+        }
+    }
+}

@@ -12,6 +12,7 @@ mod pack;
 mod path;
 mod vector;
 
+pub(crate) use isa::prefetch;
 pub(crate) use lanes::{LANES, Lanes, Mask};
 pub(crate) use math::{exp, exp_moderate, rough_ln};
 pub(crate) use pack::Pack;
