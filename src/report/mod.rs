@@ -9,6 +9,7 @@ mod html;
 mod number;
 mod outputs;
 mod results;
+mod rows;
 mod table;
 mod verdict;
 
