@@ -57,7 +57,7 @@ pub(crate) fn page(experiments: &[Results], verdicts: &Verdicts) -> Result<Strin
         ("Figures", exhibits(figures)),
         ("Tables", exhibits(tables)),
         ("Claims in the text", check_table(claims)),
-        ("Corrections", definitions(&verdicts.corrections)),
+        ("Corrections", definitions(&verdicts.corrections())),
         ("Runs", runs(experiments)),
         ("Provenance", provenance(experiments)),
     ];

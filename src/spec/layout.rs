@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::checks::{Claim, Comparison};
+use super::checks::{Claim, Comparison, Correction};
 use super::presentation::{Figure, Table};
 use super::problem::ProblemKeys;
 use super::scalar::{Name, Scalar, Text, Word};
@@ -65,7 +65,7 @@ pub(super) struct Root {
     pub figures: Option<Vec<Figure>>,
     /// Departures from the published text, by name.
     #[serde(default)]
-    pub corrections: IndexMap<Name, Text>,
+    pub corrections: IndexMap<Name, Correction>,
     /// Tables to compare with published values.
     #[serde(default)]
     pub comparisons: Vec<Comparison>,

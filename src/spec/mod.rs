@@ -20,7 +20,7 @@ mod yaml;
 use indexmap::IndexMap;
 
 pub(crate) use case::{Case, Task};
-pub(crate) use checks::{Claim, Comparison, Rule, Trend};
+pub(crate) use checks::{Claim, Comparison, Correction, CorrectionKind, Known, Pin, Rule, Trend};
 pub(crate) use error::{Fault, SpecError, unknown};
 pub(crate) use key::KeyPath;
 pub(crate) use layout::schema;
@@ -40,7 +40,7 @@ pub(crate) struct Spec {
     pub tables: Vec<Table>,
     pub figures: Vec<Figure>,
     /// Departures from the paper's text, by name.
-    pub corrections: IndexMap<Name, Text>,
+    pub corrections: IndexMap<Name, Correction>,
     pub comparisons: Vec<(Comparison, Published)>,
     pub claims: Vec<Claim>,
     document: yaml::Document,

@@ -89,6 +89,33 @@ impl<T: JsonSchema> JsonSchema for ScalarOr<T> {
     }
 }
 
+/// One value, or a list of at least one.
+#[derive(Clone, Debug)]
+pub(crate) struct List<T>(pub Vec<T>);
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match ScalarOr::<Vec<T>>::deserialize(deserializer)? {
+            ScalarOr::Scalar(Scalar(text)) => {
+                T::deserialize(StrDeserializer::new(&text)).map(|one| Self(vec![one]))
+            }
+            ScalarOr::Long(items) if items.is_empty() => {
+                Err(de::Error::custom("the list is empty; give at least one value"))
+            }
+            ScalarOr::Long(items) => Ok(Self(items)),
+        }
+    }
+}
+
+impl<T> JsonSchema for List<T> {
+    fn schema_name() -> Cow<'static, str> {
+        "List".into()
+    }
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        ScalarOr::<Vec<Scalar>>::json_schema(generator)
+    }
+}
+
 /// One of the words of the enum `T`, in any case.
 #[derive(Clone, Copy, Debug, Default, JsonSchema)]
 #[schemars(transparent)]

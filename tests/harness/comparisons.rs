@@ -56,6 +56,56 @@ fn each_kind_of_claim_can_hold_and_fail() {
 }
 
 #[test]
+fn a_known_difference_must_keep_its_pinned_value() {
+    let sandbox = Sandbox::with(SLAB);
+    sandbox.run(0, "run slab.yaml");
+    let pins = [
+        ("[2, 3]", 0, "Ours is pinned at 2, 3."),
+        ("2.5, absolute: 0.5", 0, "pinned at 2.5 (within ±0.5)"),
+        ("[2, 3.1], relative: 0.01", 1, "DIFFERS: ours was pinned at 2, 3.1 (within 1 %), and is now 2, 3"),
+        ("2", 1, "DIFFERS"),
+        ("[2, 3, 2]", 1, "DIFFERS"),
+    ];
+    for (ours, code, verdict) in pins {
+        let claim = format!("{{says: it, field: moments, equals: 7, known: {{because: So., ours: {ours}}}}}");
+        sandbox.write("slab.yaml", format!("{SLAB}claims: [{claim}]"));
+        assert_says(&sandbox.run(code, "diff slab.yaml"), &[verdict]);
+    }
+
+    sandbox.write("moments.csv", "model,moments\nM1,7\n");
+    for (known, code, verdict) in [("So.", 0, "not pinned"), ("{because: So., ours: 3}", 1, "is now 2")] {
+        let table = "tables: [{name: t, columns: [model, moments]}]";
+        let comparison =
+            format!("{{table: t, published: moments.csv, keys: [model], rules: [{{known: {known}}}]}}");
+        sandbox.write("slab.yaml", format!("{SLAB}{table}\ncomparisons: [{comparison}]"));
+        assert_says(&sandbox.run(code, "diff slab.yaml"), &[verdict]);
+    }
+}
+
+#[test]
+fn a_match_says_what_it_rests_on() {
+    let checks = "
+corrections: {read: {kind: inferred, says: A.}, tuned: {kind: fitted, says: B.}, plain: C.}
+claims:
+  - {says: a, field: [order, moments], at_most: 3, corrections: [read, tuned]}
+  - {says: b, field: moments, over: {model: M1}, at_least: 1, threshold: published, corrections: [plain]}
+";
+    let sandbox = Sandbox::with(SLAB.to_owned() + checks);
+    sandbox.run(0, "run slab.yaml --report");
+    let labels = [
+        "matches after read, tuned (fitted)",
+        "our threshold: ≤ 3",
+        "read (inferred:",
+        "correction: 1 fitted.",
+    ];
+    assert_says(&sandbox.run(0, "diff slab.yaml"), &labels);
+    assert_says(&sandbox.read("report.html"), &labels);
+    let report: Value = serde_json::from_str(&sandbox.run(0, "diff slab.yaml --format json")).unwrap();
+    assert_eq!([&report["checks"][0]["published"], &report["checks"][1]["published"]], ["", "≥ 1"]);
+    assert_eq!([&report["corrections"]["tuned"], &report["correction_kinds"]["tuned"]], ["B.", "fitted"]);
+}
+
+#[test]
 fn two_sets_of_results_are_compared_by_their_numbers() {
     let sandbox = Sandbox::with(SLAB);
     sandbox.run(0, "run slab.yaml");

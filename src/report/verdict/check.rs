@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::dg::Plain;
 use crate::report::Results;
 use crate::report::number::{Notation, significant};
-use crate::spec::{Name, Number, Text};
+use crate::spec::{CorrectionKind, Known, Name, Number, Pin, Spec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -28,8 +28,10 @@ pub(in crate::report) struct Check {
     /// The table's title, or "Text".
     pub source: String,
     pub item: String,
-    /// As text, since a claim may be a bound or a trend.
+    /// As text, since a claim may be a bound or a trend. Empty if there is a `threshold`.
     pub published: String,
+    /// What we require of a claim that was published in words only.
+    pub threshold: Option<String>,
     pub ours: String,
     /// The number behind `ours`, times `factor`.
     pub value: Option<f64>,
@@ -39,7 +41,11 @@ pub(in crate::report) struct Check {
     pub tolerance: Tolerance,
     pub verdict: Verdict,
     pub corrections: Vec<String>,
-    /// Why it is known to differ, or why it is missing.
+    /// The weakest kind among the corrections.
+    pub rests_on: Option<CorrectionKind>,
+    /// The values that a known difference must keep.
+    pub pinned: Option<String>,
+    /// Why it is known to differ, why that no longer holds, or why it is missing.
     pub reason: Option<String>,
     /// The table, row and column that it belongs to.
     #[serde(skip)]
@@ -73,6 +79,32 @@ impl fmt::Display for Tolerance {
     }
 }
 
+impl Pin {
+    fn tolerance(&self) -> Tolerance {
+        Tolerance::new(self.relative, self.absolute)
+    }
+
+    fn holds(&self, ours: &[f64]) -> bool {
+        let fits = self.values.len() == 1 || self.values.len() == ours.len();
+        let mut pairs = ours.iter().zip(self.values.iter().cycle());
+        fits && pairs.all(|(&ours, &pinned)| self.tolerance().accepts(ours, pinned))
+    }
+
+    fn describe(&self) -> String {
+        let values: Vec<String> = self.values.iter().map(|&value| Plain(value).to_string()).collect();
+        match self.tolerance().to_string() {
+            exact if exact.is_empty() => values.join(", "),
+            tolerance => format!("{} (within {tolerance})", values.join(", ")),
+        }
+    }
+}
+
+/// What a spec says in defence of a check.
+pub(super) struct Excuses<'a> {
+    pub corrections: &'a [Name],
+    pub known: Option<&'a Known>,
+}
+
 impl Check {
     /// A check that has no result yet.
     pub(super) fn new(results: &Results, source: &str, item: String, published: String) -> Self {
@@ -81,6 +113,7 @@ impl Check {
             source: source.to_owned(),
             item,
             published,
+            threshold: None,
             ours: String::new(),
             value: None,
             factor: None,
@@ -88,6 +121,8 @@ impl Check {
             tolerance: Tolerance::default(),
             verdict: Verdict::Missing,
             corrections: Vec::new(),
+            rests_on: None,
+            pinned: None,
             reason: None,
             place: None,
         }
@@ -96,10 +131,10 @@ impl Check {
     /// Holds `ours` against a published number, and returns whether they agree.
     pub(super) fn measure(&mut self, ours: f64, published: f64) -> bool {
         // The published notation with a digit more, so that a gap shows.
-        let mantissa =
-            self.published.split('e').next().unwrap_or_default().trim_start_matches(['-', '0', '.']);
+        let printed = self.threshold.as_ref().unwrap_or(&self.published);
+        let mantissa = printed.split('e').next().unwrap_or_default().trim_start_matches(['-', '0', '.']);
         let digits = (mantissa.chars().filter(char::is_ascii_digit).count() + 1).clamp(3, 16);
-        self.ours = if self.published.contains('e') {
+        self.ours = if printed.contains('e') {
             Notation::Scientific(digits).write(ours)
         } else {
             significant(ours, digits)
@@ -109,14 +144,26 @@ impl Check {
         self.tolerance.accepts(ours, published)
     }
 
-    pub(super) fn judge(&mut self, agrees: bool, corrections: &[Name], known: Option<&Text>) {
-        self.corrections = corrections.iter().map(Name::to_string).collect();
-        self.reason = known.filter(|_| !agrees).map(Text::to_string);
-        self.verdict = match (agrees, corrections.is_empty(), known) {
-            (true, true, _) => Verdict::Matches,
-            (true, false, _) => Verdict::Corrected,
-            (false, _, Some(_)) => Verdict::Known,
-            (false, _, None) => Verdict::Differs,
+    /// Gives the verdict. `ours` are the numbers that were tested.
+    pub(super) fn judge(&mut self, agrees: bool, ours: &[f64], excuses: Excuses, spec: &Spec) {
+        self.corrections = excuses.corrections.iter().map(Name::to_string).collect();
+        self.rests_on = excuses.corrections.iter().filter_map(|name| spec.corrections.get(name)?.kind).max();
+        self.verdict = match excuses.known {
+            _ if agrees && self.corrections.is_empty() => Verdict::Matches,
+            _ if agrees => Verdict::Corrected,
+            None => Verdict::Differs,
+            Some(Known { pin: Some(pin), .. }) if !pin.holds(ours) => {
+                let ours: Vec<String> = ours.iter().map(|&value| significant(value, 4)).collect();
+                self.pinned = Some(pin.describe());
+                self.reason =
+                    Some(format!("ours was pinned at {}, and is now {}", pin.describe(), ours.join(", ")));
+                Verdict::Differs
+            }
+            Some(known) => {
+                self.pinned = known.pin.as_ref().map(Pin::describe);
+                self.reason = Some(known.because.to_string());
+                Verdict::Known
+            }
         };
     }
 
@@ -128,24 +175,29 @@ impl Check {
         self.gap.map_or(String::new(), |gap| format!("{} %", significant(100.0 * gap, 2)))
     }
 
-    pub(super) fn row(&self) -> Vec<String> {
-        let verdict = match self.verdict {
+    fn verdict_text(&self) -> String {
+        let explained =
+            |word: &str| self.reason.as_ref().map_or(word.into(), |reason| format!("{word}: {reason}"));
+        match self.verdict {
             Verdict::Matches => "matches".into(),
-            Verdict::Corrected => format!("matches after {}", self.corrections.join(", ")),
-            Verdict::Known => "differs, as known".into(),
-            Verdict::Differs => "DIFFERS".into(),
-            Verdict::Missing => {
-                self.reason.as_ref().map_or("MISSING".into(), |reason| format!("MISSING: {reason}"))
+            Verdict::Corrected => {
+                let kind = self.rests_on.map_or(String::new(), |kind| format!(" ({})", kind.word()));
+                format!("matches after {}{kind}", self.corrections.join(", "))
             }
-        };
+            Verdict::Known => "differs, as known".into(),
+            Verdict::Differs => explained("DIFFERS"),
+            Verdict::Missing => explained("MISSING"),
+        }
+    }
+
+    pub(super) fn row(&self) -> Vec<String> {
         let ours = self.factor.map_or(self.ours.clone(), |factor| format!("{} (×{factor})", self.ours));
-        vec![
-            self.item.clone(),
-            self.published.clone(),
-            ours,
-            self.gap_text(),
-            self.tolerance.to_string(),
-            verdict,
-        ]
+        let (published, allowed) = match &self.threshold {
+            Some(threshold) => {
+                ("–".into(), format!("our threshold: {threshold} {}", self.tolerance).trim_end().to_owned())
+            }
+            None => (self.published.clone(), self.tolerance.to_string()),
+        };
+        vec![self.item.clone(), published, ours, self.gap_text(), allowed, self.verdict_text()]
     }
 }

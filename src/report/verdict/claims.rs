@@ -1,6 +1,6 @@
 //! Statements from the text against the results.
 
-use super::{Check, Tolerance};
+use super::{Check, Excuses, Tolerance};
 use crate::dg::Plain;
 use crate::report::number::significant;
 use crate::report::{ReportError, Results};
@@ -8,11 +8,20 @@ use crate::spec::{Claim, KeyPath, Selection, Trend};
 
 pub(super) fn check(results: &Results) -> Result<Vec<Check>, ReportError> {
     let one = |(index, claim): (usize, &Claim)| {
-        let mut check = Check::new(results, "Claims", claim.says.to_string(), expectation(claim));
+        let mut check = Check::new(results, "Claims", claim.says.to_string(), String::new());
+        if claim.has_own_threshold() {
+            check.threshold = Some(expectation(claim));
+        } else {
+            check.published = expectation(claim);
+        }
         check.tolerance = Tolerance::new(claim.relative, claim.absolute);
-        if let Some(values) = values(results, claim, &KeyPath::from("claims").join(index))? {
+        let key = KeyPath::from("claims").join(index);
+        let fields = claim.field.0.iter().map(|field| values(results, claim, field, &key));
+        if let Some(values) = fields.collect::<Result<Vec<_>, _>>()?.into_iter().collect::<Option<Vec<_>>>() {
+            let values = values.concat();
             let agrees = test(claim, &values, &mut check);
-            check.judge(agrees, &claim.corrections, claim.known.as_ref());
+            let excuses = Excuses { corrections: &claim.corrections, known: claim.known.as_ref() };
+            check.judge(agrees, &values, excuses, results.spec);
         }
         Ok(check)
     };
@@ -28,16 +37,20 @@ fn expectation(claim: &Claim) -> String {
 }
 
 /// The numbers that the claim is about, if they are all there. A claim about nothing is missing, not true.
-fn values(results: &Results, claim: &Claim, key: &KeyPath) -> Result<Option<Vec<f64>>, ReportError> {
+fn values(
+    results: &Results,
+    claim: &Claim,
+    field: &str,
+    key: &KeyPath,
+) -> Result<Option<Vec<f64>>, ReportError> {
     let of = |selection: &Selection| {
-        let numbers =
-            results.numbers(&results.select(selection, &[&claim.field], key)?, &claim.field, key)?;
+        let numbers = results.numbers(&results.select(selection, &[field], key)?, field, key)?;
         Ok::<_, ReportError>(numbers.into_iter().collect::<Option<Vec<f64>>>())
     };
     let values = match (of(&claim.selection)?, claim.over.as_ref().map(of).transpose()?) {
         (values, None) => values,
-        (Some(values), Some(Some(divisors))) if values.len() == divisors.len() => {
-            Some(values.iter().zip(divisors).map(|(a, b)| a / b).collect())
+        (Some(values), Some(Some(divisors))) if divisors.len() == 1 || divisors.len() == values.len() => {
+            Some(values.iter().zip(divisors.iter().cycle()).map(|(a, b)| a / b).collect())
         }
         _ => None,
     };
@@ -55,7 +68,7 @@ fn test(claim: &Claim, values: &[f64], check: &mut Check) -> bool {
         return check.measure(worst, published.0);
     }
     if let Some(trend) = claim.trend {
-        check.ours = values.iter().map(|&value| significant(value, 2)).collect::<Vec<_>>().join(", ");
+        check.ours = values.iter().map(|&value| significant(value, 3)).collect::<Vec<_>>().join(", ");
         return values.is_sorted_by(|a, b| if trend.0 == Trend::Rising { a < b } else { a > b });
     }
     check.ours = if least == most {

@@ -4,18 +4,20 @@ mod check;
 mod claims;
 mod values;
 
+use std::collections::BTreeMap;
+
 use serde_json::json;
 
 pub(super) use self::check::Check;
-use self::check::{Tolerance, Verdict};
+use self::check::{Excuses, Tolerance, Verdict};
 use super::grid::Grid;
 use super::{Format, ReportError, Results, escape};
+use crate::spec::{Correction, CorrectionKind, Name};
 
 /// All checks of some experiments.
 pub(crate) struct Verdicts {
     pub(super) checks: Vec<Check>,
-    /// Each correction's name and explanation.
-    pub(super) corrections: Vec<(String, String)>,
+    corrections: Vec<(Name, Correction)>,
 }
 
 impl Verdicts {
@@ -36,9 +38,7 @@ impl Verdicts {
             }
             checks.extend(values::compare(results)?);
             checks.extend(claims::check(results)?);
-            corrections.extend(
-                results.spec.corrections.iter().map(|(name, text)| (name.to_string(), text.to_string())),
-            );
+            corrections.extend(results.spec.corrections.clone());
         }
         Ok(Self { checks, corrections })
     }
@@ -60,8 +60,40 @@ impl Verdicts {
                 .map(|verdict| self.count(verdict));
         let total = self.checks.len();
         format!(
-            "{total} checks: {matches} match, {corrected} match after a named correction, {known} are known not to reproduce, {differs} differ, {missing} are missing."
+            "{total} checks: {matches} match, {corrected} match after a named correction, {known} are known not to reproduce, {differs} differ, {missing} are missing.{}",
+            self.caveats()
         )
+    }
+
+    /// What the matches rest on, as sentences that each start with a space.
+    fn caveats(&self) -> String {
+        let matches =
+            self.checks.iter().filter(|check| matches!(check.verdict, Verdict::Matches | Verdict::Corrected));
+        let mut kinds = BTreeMap::<CorrectionKind, usize>::new();
+        for kind in matches.clone().filter_map(|check| check.rests_on) {
+            *kinds.entry(kind).or_default() += 1;
+        }
+        let kinds: Vec<String> =
+            kinds.iter().map(|(kind, count)| format!("{count} {}", kind.word())).collect();
+        let mut text = String::new();
+        if !kinds.is_empty() {
+            text += &format!(" Corrected matches by their weakest correction: {}.", kinds.join(", "));
+        }
+        if let own @ 1.. = matches.filter(|check| check.threshold.is_some()).count() {
+            text += &format!(" Matches against a threshold of our own: {own}.");
+        }
+        text
+    }
+
+    /// Each correction with its explanation.
+    pub(super) fn corrections(&self) -> Vec<(String, String)> {
+        let entry = |(name, correction): &(Name, Correction)| match correction.kind {
+            Some(kind) => {
+                (format!("{name} ({}: {})", kind.word(), meaning(kind)), correction.says.to_string())
+            }
+            None => (name.to_string(), correction.says.to_string()),
+        };
+        self.corrections.iter().map(entry).collect()
     }
 
     pub(super) fn grid<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Grid {
@@ -75,21 +107,33 @@ impl Verdicts {
     /// Each item that is known not to reproduce, with its reason.
     pub(super) fn known(&self) -> Vec<(String, String)> {
         let known = self.checks.iter().filter(|check| check.verdict == Verdict::Known);
-        known
-            .map(|check| {
-                (format!("{}: {}", check.experiment, check.item), check.reason.clone().unwrap_or_default())
-            })
-            .collect()
+        let entry = |check: &Check| {
+            let pin = match &check.pinned {
+                Some(values) => format!("Ours is pinned at {values}."),
+                None => "Ours is not pinned, so any value passes.".into(),
+            };
+            let reason = check.reason.as_deref().unwrap_or_default();
+            (format!("{}: {}", check.experiment, check.item), format!("{reason} {pin}"))
+        };
+        known.map(entry).collect()
+    }
+
+    fn json(&self) -> serde_json::Value {
+        let by_name = |value: fn(&Correction) -> serde_json::Value| -> serde_json::Map<_, _> {
+            self.corrections.iter().map(|(name, correction)| (name.to_string(), value(correction))).collect()
+        };
+        json!({
+            "pass": self.pass(),
+            "summary": self.summary(),
+            "corrections": by_name(|correction| json!(*correction.says)),
+            "correction_kinds": by_name(|correction| json!(correction.kind)),
+            "checks": self.checks,
+        })
     }
 
     pub fn render(&self, format: Format) -> String {
         if format == Format::Json {
-            let corrections: serde_json::Map<_, _> =
-                self.corrections.iter().map(|(name, text)| (name.clone(), json!(text))).collect();
-            return format!(
-                "{:#}\n",
-                json!({"pass": self.pass(), "summary": self.summary(), "corrections": corrections, "checks": self.checks})
-            );
+            return format!("{:#}\n", self.json());
         }
         let markdown = format == Format::Markdown;
         let text = |text: &str| if markdown { escape::markdown(text) } else { text.to_owned() };
@@ -103,7 +147,7 @@ impl Verdicts {
                 + "\n");
         }
         for (title, entries) in
-            [("Corrections", &self.corrections), ("Known not to reproduce", &self.known())]
+            [("Corrections", self.corrections()), ("Known not to reproduce", self.known())]
         {
             if !entries.is_empty() {
                 out += &(heading(title)
@@ -115,5 +159,14 @@ impl Verdicts {
             }
         }
         out + &self.summary() + "\n"
+    }
+}
+
+fn meaning(kind: CorrectionKind) -> &'static str {
+    match kind {
+        CorrectionKind::Inferred => "read off the published numbers",
+        CorrectionKind::Fitted => "adjusted until the published numbers came out",
+        CorrectionKind::Assumed => "no published number confirms it",
+        CorrectionKind::Imposed => "published outcomes are fed in, so a match is no independent evidence",
     }
 }

@@ -1,6 +1,6 @@
 //! Tables against files of published values.
 
-use super::{Check, Tolerance};
+use super::{Check, Excuses, Tolerance};
 use crate::report::table::FilledTable;
 use crate::report::{ReportError, Results};
 use crate::spec::{Comparison, KeyPath, Printed, Published, Rule, Text, Wanted, unknown};
@@ -92,8 +92,10 @@ fn compare_table(
             if ambiguous {
                 check.reason = Some("several rows have these keys; add a key column".into());
             } else if let Some(ours) = row.and_then(|row| table.columns[column].1[row].number()) {
-                let agrees = check.measure(ours * check.factor.unwrap_or(1.0), *value);
-                check.judge(agrees, &rule.corrections, rule.known.as_ref());
+                let ours = ours * check.factor.unwrap_or(1.0);
+                let agrees = check.measure(ours, *value);
+                let excuses = Excuses { corrections: &rule.corrections, known: rule.known.as_ref() };
+                check.judge(agrees, &[ours], excuses, results.spec);
             }
             checks.push(check);
         }
