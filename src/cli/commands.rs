@@ -8,8 +8,8 @@ use clap::CommandFactory;
 
 use super::arguments::{Arguments, Command, Diff, Specs};
 use super::run::{load_results, run, warn, write_report};
-use super::{Catalogue, Failure, print};
-use crate::experiment::{FileError, FolderLock, Store};
+use super::{Catalogue, Failure, complain, print};
+use crate::experiment::{FileError, FolderLock, Freshness, Store};
 use crate::report::{Differences, Verdicts};
 use crate::spec::{Name, Spec, schema};
 
@@ -19,7 +19,16 @@ pub(super) fn dispatch(command: Command, catalogue: &Catalogue) -> Result<(), Fa
         Command::Diff(arguments) => diff(&arguments, catalogue),
         Command::Report { specs, out } => {
             let (specs, store) = (catalogue.load(&specs)?, Store::new(&out.folder));
-            write_report(&load_results(&specs, &store)?, &out.folder, &FolderLock::acquire(&store.root)?)
+            let experiments = load_results(&specs, &store, Freshness::Any)?;
+            for results in &experiments {
+                if let Some(outdated) = results.outdated() {
+                    complain(&format!(
+                        "warning: {}: {outdated}; `slab-moments run` renews them",
+                        results.spec.name
+                    ));
+                }
+            }
+            write_report(&experiments, &out.folder, &FolderLock::acquire(&store.root)?)
         }
         Command::Check(specs) => {
             let specs = catalogue.load(&specs)?;
@@ -62,7 +71,8 @@ fn diff(arguments: &Diff, catalogue: &Catalogue) -> Result<(), Failure> {
         )?;
         (differences.render(arguments.format), differences.pass())
     } else {
-        let verdicts = Verdicts::new(&load_results(&catalogue.load(&arguments.specs)?, &store)?)?;
+        let verdicts =
+            Verdicts::new(&load_results(&catalogue.load(&arguments.specs)?, &store, Freshness::Current)?)?;
         (verdicts.render(arguments.format), verdicts.pass())
     };
     print(&text)?;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::arguments::Run;
 use super::progress::Console;
 use super::{Catalogue, Failure, complain, print};
-use crate::experiment::{FolderLock, Job, Lookup, Runner, Store, write_if_changed};
+use crate::experiment::{FolderLock, Freshness, Job, Lookup, Runner, Store, write_if_changed};
 use crate::report::{Results, Verdicts, page, write_outputs};
 use crate::spec::Spec;
 
@@ -30,7 +30,7 @@ pub(super) fn run(arguments: &Run, catalogue: &Catalogue) -> Result<(), Failure>
         let tally = console.close();
         print(&format!("{} ran, {} reused, {} failed\n", tally.ran, tally.reused, tally.failed))?;
         if arguments.shard.is_none() && tally.ran + tally.reused > 0 {
-            let mut experiments = load_results(&specs, &store)?;
+            let mut experiments = load_results(&specs, &store, Freshness::Current)?;
             let lock = FolderLock::acquire(&store.root)?;
             let written = experiments.par_iter_mut().map(|results| write_outputs(results, out, &lock));
             for path in written.collect::<Result<Vec<_>, _>>()?.concat() {
@@ -75,8 +75,12 @@ fn explain(jobs: &[Job], store: &Store, force: bool) -> Result<(), Failure> {
     print(&format!("{runs} to run, {} to reuse\n", jobs.len() - runs))
 }
 
-pub(super) fn load_results<'a>(specs: &'a [Spec], store: &Store) -> Result<Vec<Results<'a>>, Failure> {
-    Ok(specs.iter().map(|spec| Results::load(spec, store)).collect::<Result<_, _>>()?)
+pub(super) fn load_results<'a>(
+    specs: &'a [Spec],
+    store: &Store,
+    freshness: Freshness,
+) -> Result<Vec<Results<'a>>, Failure> {
+    Ok(specs.iter().map(|spec| Results::load(spec, store, freshness)).collect::<Result<_, _>>()?)
 }
 
 pub(super) fn write_report(experiments: &[Results], out: &Path, lock: &FolderLock) -> Result<(), Failure> {

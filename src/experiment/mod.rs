@@ -15,7 +15,7 @@ mod theta_map;
 pub(crate) use files::{FileError, FolderLock, write_if_changed};
 pub(crate) use outcome::{Dataset, Outcome, leaves};
 pub(crate) use runner::{Finished, Job, Progress, Runner, Shard};
-pub(crate) use store::{Lookup, Record, Store};
+pub(crate) use store::{Freshness, Lookup, Record, Store};
 
 use crate::closure::ClosureError;
 use crate::dg::{Execution, SolverError};

@@ -60,16 +60,31 @@ pub(crate) enum Lookup {
     Current(Box<Record>),
     Absent,
     Damaged(String),
-    /// The keys that differ.
-    ParametersChanged(Vec<String>),
-    SolverChanged,
+    /// With the keys that differ.
+    ParametersChanged(Box<Record>, Vec<String>),
+    SolverChanged(Box<Record>),
     NewerFormat(u64),
 }
 
 impl Lookup {
-    pub fn record(&self) -> Option<&Record> {
-        if let Self::Current(record) = self { Some(record) } else { None }
+    pub fn record(&self, freshness: Freshness) -> Option<&Record> {
+        match (self, freshness) {
+            (Self::Current(record), _)
+            | (Self::ParametersChanged(record, _) | Self::SolverChanged(record), Freshness::Any) => {
+                Some(record)
+            }
+            _ => None,
+        }
     }
+}
+
+/// Which stored results will do.
+#[derive(Clone, Copy)]
+pub(crate) enum Freshness {
+    /// Those that a run would reuse.
+    Current,
+    /// Also those of another solver or other parameters.
+    Any,
 }
 
 impl fmt::Display for Lookup {
@@ -78,8 +93,8 @@ impl fmt::Display for Lookup {
             Self::Current(_) => f.write_str("up to date"),
             Self::Absent => f.write_str("no result yet"),
             Self::Damaged(file) => write!(f, "{file} is damaged or missing"),
-            Self::ParametersChanged(keys) => write!(f, "changed: {}", keys.join(", ")),
-            Self::SolverChanged => f.write_str("the solver's code changed"),
+            Self::ParametersChanged(_, keys) => write!(f, "changed: {}", keys.join(", ")),
+            Self::SolverChanged(_) => f.write_str("the solver's code changed"),
             Self::NewerFormat(format) => write!(f, "stored in format {format} by a later version"),
         }
     }
@@ -169,13 +184,13 @@ impl Store {
 
     pub fn lookup(&self, experiment: &str, case: &Case) -> Lookup {
         let record = match Record::open(&self.folder(experiment, case)) {
-            Ok(record) => record,
+            Ok(record) => Box::new(record),
             Err(lookup) => return lookup,
         };
         match record.changed_parameters(&case.parameters()) {
-            keys if !keys.is_empty() => Lookup::ParametersChanged(keys),
-            _ if record.provenance.solver != Provenance::current().solver => Lookup::SolverChanged,
-            _ => Lookup::Current(Box::new(record)),
+            keys if !keys.is_empty() => Lookup::ParametersChanged(record, keys),
+            _ if record.provenance.solver != Provenance::current().solver => Lookup::SolverChanged(record),
+            _ => Lookup::Current(record),
         }
     }
 

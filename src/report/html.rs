@@ -9,7 +9,7 @@ use super::number::{significant, typeset};
 use super::table::FilledTable;
 use super::verdict::Check;
 use super::{ReportError, Results, Verdicts};
-use crate::experiment::{Lookup, Record};
+use crate::experiment::Record;
 use crate::spec::Text;
 
 /// The counts of regularizations and repairs that are shown for each experiment.
@@ -28,7 +28,12 @@ struct Exhibit {
 
 pub(crate) fn page(experiments: &[Results], verdicts: &Verdicts) -> Result<String, ReportError> {
     let (mut figures, mut tables) = (Vec::new(), Vec::new());
+    let mut notices = String::new();
     for results in experiments {
+        let notice = results.outdated().map_or(String::new(), |outdated| {
+            format!("<p class=\"outdated\">{}: {}.</p>\n", html(&results.spec.name), html(&outdated))
+        });
+        notices += &notice;
         for plot in results.plots()? {
             let (spec, scene) = (plot.spec, plot.scene());
             let image = format!(
@@ -38,14 +43,14 @@ pub(crate) fn page(experiments: &[Results], verdicts: &Verdicts) -> Result<Strin
                 html(spec.caption.as_deref().unwrap_or(&spec.name)),
                 BASE64_STANDARD.encode(scene.svg()?),
             );
-            figures.push(exhibit(&spec.name, &spec.title, &spec.caption, image));
+            figures.push(exhibit(&spec.name, &spec.title, &spec.caption, notice.clone() + &image));
         }
         for table in results.tables()? {
             tables.push(exhibit(
                 &table.spec.name,
                 &table.spec.title,
                 &table.spec.caption,
-                table_body(&table, verdicts),
+                notice.clone() + &table_body(&table, verdicts),
             ));
         }
     }
@@ -66,16 +71,16 @@ pub(crate) fn page(experiments: &[Results], verdicts: &Verdicts) -> Result<Strin
         sections.clone().map(|(id, (title, _))| format!("<a href=\"#s{id}\">{title}</a>\n")).collect();
     let body: String =
         sections.map(|(id, (title, body))| format!("<h2 id=\"s{id}\">{title}</h2>\n{body}")).collect();
-    let (class, headline) = if verdicts.pass() {
-        ("", "Pass: no unexplained difference.")
-    } else {
-        (" fail", "Fail: results differ or are missing.")
+    let (class, headline) = match (verdicts.pass(), notices.is_empty()) {
+        (true, true) => ("", "Pass: no unexplained difference."),
+        (true, false) => (" outdated", "Out of date: the stored results pass, but have not been rerun."),
+        (false, _) => (" fail", "Fail: results differ or are missing."),
     };
     Ok(format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>slab-moments report</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>slab-moments report</h1>\n\
-         <p class=\"verdict{class}\"><strong>{headline}</strong>{}</p>\n\
+         <p class=\"verdict{class}\"><strong>{headline}</strong>{}</p>\n{notices}\
          <p>Computed with the scheme of G. Alldredge and F. Schneider, arXiv:1501.03660.</p>\n<nav>\n{links}</nav>\n{body}</body>\n</html>\n",
         include_str!("style.css"),
         verdicts.summary(),
@@ -144,21 +149,18 @@ fn definitions(entries: &[(String, String)]) -> String {
     if items.is_empty() { items } else { format!("<dl>\n{items}</dl>\n") }
 }
 
-fn records<'a>(results: &'a Results) -> impl Iterator<Item = &'a Record> {
-    results.lookups.iter().filter_map(Lookup::record)
-}
-
 fn runs(experiments: &[Results]) -> String {
     let row = |results: &Results| {
         let seconds: f64 =
-            records(results).filter_map(|record| record.results.get("seconds")?.as_f64()).sum();
+            results.records().filter_map(|record| record.results.get("seconds")?.as_f64()).sum();
         let total = |name: &str| {
-            records(results)
+            results
+                .records()
                 .filter_map(|record| record.results.get("work")?[name].as_u64())
                 .sum::<u64>()
                 .to_string()
         };
-        let cases = format!("{} of {}", records(results).count(), results.spec.cases.len());
+        let cases = format!("{} of {}", results.records().count(), results.spec.cases.len());
         [results.spec.name.to_string(), cases, significant(seconds, 2)]
             .into_iter()
             .chain(REPAIRS.map(|(name, _)| total(name)))
@@ -168,7 +170,7 @@ fn runs(experiments: &[Results]) -> String {
     let grid = Grid::new(&labels, 1..labels.len(), experiments.iter().map(row).collect());
     let warnings = experiments.iter().flat_map(|results| {
         let texts =
-            records(results).filter_map(|record| record.results.get("warnings")?.as_array()).flatten();
+            results.records().filter_map(|record| record.results.get("warnings")?.as_array()).flatten();
         texts
             .filter_map(|text| Some((format!("Warning in {}", results.spec.name), text.as_str()?.to_owned())))
     });
@@ -183,7 +185,7 @@ fn provenance(experiments: &[Results]) -> String {
         let made = &record.provenance;
         vec![made.version.clone(), made.commit.clone(), made.solver.clone(), made.vector_path.to_string()]
     };
-    let rows: IndexSet<Vec<String>> = experiments.iter().flat_map(records).map(row).collect();
+    let rows: IndexSet<Vec<String>> = experiments.iter().flat_map(Results::records).map(row).collect();
     let grid = Grid::new(
         &["version", "commit", "solver fingerprint", "vector path"],
         0..0,

@@ -2,40 +2,90 @@
 
 use std::cell::RefCell;
 
+use indexmap::IndexSet;
 use polars::prelude::{Column, DataFrame, DataType};
 
 use super::ReportError;
 use super::frame::{self, Cell};
 use super::rows::{INDEX, LATER, STUDY, rows};
-use crate::experiment::{Dataset, Lookup, Store, outline};
+use crate::experiment::{Dataset, Freshness, Lookup, Record, Store, outline};
 use crate::spec::{Fault, KeyPath, Selection, Spec, Wanted, unknown};
 
 pub(crate) struct Results<'a> {
     pub spec: &'a Spec,
     /// For each case, what is stored.
     pub(super) lookups: Vec<Lookup>,
+    freshness: Freshness,
     frame: DataFrame,
     notes: RefCell<Vec<String>>,
 }
 
 impl<'a> Results<'a> {
-    pub fn load(spec: &'a Spec, store: &Store) -> Result<Self, ReportError> {
-        Self::new(spec, spec.cases.iter().map(|case| store.lookup(&spec.name, case)).collect())
+    pub fn load(spec: &'a Spec, store: &Store, freshness: Freshness) -> Result<Self, ReportError> {
+        Self::new(spec, spec.cases.iter().map(|case| store.lookup(&spec.name, case)).collect(), freshness)
     }
 
     /// The frame as it will be, with all its columns and no results.
     pub(super) fn planned(spec: &'a Spec) -> Result<Self, ReportError> {
-        Self::new(spec, spec.cases.iter().map(|_| Lookup::Absent).collect())
+        Self::new(spec, spec.cases.iter().map(|_| Lookup::Absent).collect(), Freshness::Current)
     }
 
-    fn new(spec: &'a Spec, lookups: Vec<Lookup>) -> Result<Self, ReportError> {
+    fn new(spec: &'a Spec, lookups: Vec<Lookup>, freshness: Freshness) -> Result<Self, ReportError> {
         let rows = spec
             .cases
             .iter()
             .zip(&lookups)
             .enumerate()
-            .flat_map(|(index, (case, lookup))| rows(index, case, lookup.record()));
-        Ok(Self { spec, frame: frame::from_rows(rows)?, lookups, notes: RefCell::default() })
+            .flat_map(|(index, (case, lookup))| rows(index, case, lookup.record(freshness)));
+        Ok(Self { spec, frame: frame::from_rows(rows)?, lookups, freshness, notes: RefCell::default() })
+    }
+
+    /// The result that is shown for a case.
+    pub(super) fn record(&self, case: usize) -> Option<&Record> {
+        self.lookups[case].record(self.freshness)
+    }
+
+    pub(super) fn records(&self) -> impl Iterator<Item = &Record> {
+        (0..self.lookups.len()).filter_map(|case| self.record(case))
+    }
+
+    /// Says which of the results shown are out of date, and what made them.
+    pub fn outdated(&self) -> Option<String> {
+        let (mut count, mut makers, mut keys) = (0, IndexSet::new(), IndexSet::new());
+        for (case, lookup) in self.lookups.iter().enumerate() {
+            let Some(record) = self.record(case).filter(|_| !matches!(lookup, Lookup::Current(_))) else {
+                continue;
+            };
+            count += 1;
+            makers.insert(format!(
+                "version {} (commit {})",
+                record.provenance.version, record.provenance.commit
+            ));
+            if let Lookup::ParametersChanged(_, changed) = lookup {
+                keys.extend(changed.iter().map(String::as_str));
+            }
+        }
+        let cause = if keys.is_empty() {
+            "the solver's code has changed since".into()
+        } else {
+            format!("the spec now gives other values to {}", Vec::from_iter(keys).join(", "))
+        };
+        let (cases, makers) = (self.lookups.len(), Vec::from_iter(makers).join(" and "));
+        (count > 0)
+            .then(|| format!("{count} of {cases} results are out of date: {makers} made them, and {cause}"))
+    }
+
+    /// A case's data file, with the columns of `blank`. An older result may lack the file, or some columns.
+    fn dataset(&self, case: usize, blank: &Dataset) -> Result<DataFrame, ReportError> {
+        let record = self.record(case).filter(|record| record.dataset_names().any(|name| name == blank.name));
+        let Some(record) = record else { return Ok(frame::from_dataset(blank)?) };
+        let mut data = frame::from_dataset(&record.dataset(&blank.name)?)?;
+        for name in &blank.columns {
+            if data.column(name).is_err() {
+                data.with_column(Column::full_null(name.into(), data.height(), &DataType::Float64))?;
+            }
+        }
+        Ok(data)
     }
 
     pub(super) fn fault(&self, key: &KeyPath, message: impl ToString) -> ReportError {
@@ -122,7 +172,7 @@ impl<'a> Results<'a> {
         let outlines: Vec<Vec<Dataset>> = self.spec.cases.iter().map(|case| outline(case).datasets).collect();
         let files = outlines.iter().flatten();
         if !files.clone().any(|file| file.name == name) {
-            let names: indexmap::IndexSet<&str> = files.map(|file| file.name.as_str()).collect();
+            let names: IndexSet<&str> = files.map(|file| file.name.as_str()).collect();
             return Err(self.fault(
                 &key.join("data"),
                 unknown("data file", name, names) + " (others are turned on under `output`)",
@@ -138,9 +188,7 @@ impl<'a> Results<'a> {
             self.numbers(&cases, INDEX, key)?.into_iter().flatten().map(|index| index as usize).enumerate()
         {
             let Some(blank) = outlines[index].iter().find(|file| file.name == name) else { continue };
-            let mut data = frame::from_dataset(
-                &self.lookups[index].record().map_or(Ok(blank.clone()), |record| record.dataset(name))?,
-            )?;
+            let mut data = self.dataset(index, blank)?;
             for (field, wanted) in &of_rows {
                 data = frame::filter(&data, self.column(&data, field, key)?, wanted)?;
             }

@@ -11,20 +11,16 @@ pub(super) const INDEX: &str = "#index";
 pub(super) const STUDY: &str = "#study";
 pub(super) const LATER: &str = "#later";
 
+type Row = IndexMap<String, Value>;
+
 /// A case's rows. Each value has its dotted path as a name, and the last part of that unless it is taken.
-pub(super) fn rows(index: usize, case: &Case, record: Option<&Record>) -> Vec<IndexMap<String, Value>> {
-    let mut results = record.map_or_else(|| outline(case).results, |record| record.results.clone());
-    let mut snapshots: Vec<Map<String, Value>> = results
-        .shift_remove("snapshots")
-        .and_then(|list| serde_json::from_value(list).ok())
-        .unwrap_or_default();
-    if snapshots.is_empty() {
-        snapshots.push(Map::new());
-    }
-    let warnings = results.shift_remove("warnings").and_then(|list| Some(list.as_array()?.len()));
-    results.insert("warnings".into(), warnings.unwrap_or(0).into());
-    results.entry("seconds").or_insert(Value::Null);
-    let (model, parameters) = (case.model, case.parameters());
+///
+/// A record gives its own parameters, which need not be the case's. Fields that it lacks are empty.
+pub(super) fn rows(index: usize, case: &Case, record: Option<&Record>) -> Vec<Row> {
+    let (planned_parameters, planned) = (case.parameters(), Measured::new(outline(case).results));
+    let stored = record.map(|record| Measured::new(record.results.clone()));
+    let parameters = record.map_or(&planned_parameters, |record| &record.parameters);
+    let model = parameters.get("model").and_then(|model| model.as_str()?.parse().ok()).unwrap_or(case.model);
     let identity: [(&str, Value); 7] = [
         (INDEX, index.into()),
         (STUDY, case.identity.study.as_str().into()),
@@ -34,26 +30,59 @@ pub(super) fn rows(index: usize, case: &Case, record: Option<&Record>) -> Vec<In
         ("order", model.order().into()),
         ("moments", model.moments().into()),
     ];
-    let row = |(later, snapshot): (usize, &Map<String, Value>)| {
-        let mut row: IndexMap<String, Value> =
-            identity.iter().map(|(name, value)| ((*name).to_owned(), value.clone())).collect();
-        row.insert(LATER.into(), later.into());
-        let measured = leaves(snapshot).into_iter().chain(leaves(&results));
-        let measured = measured.map(|(path, value)| {
-            if record.is_some() || path == "t" { (path, value.clone()) } else { (path, Value::Null) }
-        });
-        let given = leaves(&parameters).into_iter().map(|(path, value)| (path, value.clone()));
-        let constants =
-            case.constants.iter().map(|(name, value)| (format!("constants.{name}"), (*value).into()));
-        // Lists are left out, and so are unset keys, which would hide a result of the same name.
-        for (path, value) in given.filter(|(_, value)| !value.is_null()).chain(measured).chain(constants) {
-            let listed = path.split('.').any(|step| step.parse::<usize>().is_ok());
-            for name in [&path, path.rsplit('.').next().unwrap_or_default()].into_iter().filter(|_| !listed) {
+    // Unset keys are left out, since they would hide a result of the same name.
+    let given = |parameters| owned_leaves(parameters).filter(|(_, value)| !value.is_null());
+    let constants =
+        case.constants.iter().map(|(name, value)| (format!("constants.{name}"), Value::from(*value)));
+    let times = stored.as_ref().unwrap_or(&planned).snapshots.len();
+    let row = |time: usize| {
+        let mut row: Row = identity.iter().map(|(name, value)| ((*name).to_owned(), value.clone())).collect();
+        row.insert(LATER.into(), (times - 1 - time).into());
+        let measured = stored.iter().flat_map(|stored| stored.at(time));
+        let unmeasured = planned
+            .at(time)
+            .map(|(path, value)| if path == "t" { (path, value) } else { (path, Value::Null) });
+        let later_keys = given(&planned_parameters).map(|(path, _)| (path, Value::Null));
+        for (path, value) in
+            given(parameters).chain(measured).chain(unmeasured).chain(constants.clone()).chain(later_keys)
+        {
+            let in_list = path.split('.').any(|step| step.parse::<usize>().is_ok());
+            for name in [&path, short_name(&path)].into_iter().filter(|_| !in_list) {
                 row.entry(name.to_owned()).or_insert_with(|| value.clone());
             }
         }
         row
     };
-    let count = snapshots.len();
-    snapshots.iter().enumerate().map(|(i, snapshot)| (count - 1 - i, snapshot)).map(row).collect()
+    (0..times).map(row).collect()
+}
+
+fn short_name(path: &str) -> &str {
+    path.rsplit('.').next().unwrap_or_default()
+}
+
+fn owned_leaves(map: &Map<String, Value>) -> impl Iterator<Item = (String, Value)> {
+    leaves(map).into_iter().map(|(path, value)| (path, value.clone()))
+}
+
+/// Results, split into those of the whole run and those of each time. There is at least one time.
+struct Measured {
+    run: Map<String, Value>,
+    snapshots: Vec<Map<String, Value>>,
+}
+
+impl Measured {
+    fn new(mut run: Map<String, Value>) -> Self {
+        let snapshots = run.shift_remove("snapshots").and_then(|list| serde_json::from_value(list).ok());
+        let snapshots =
+            snapshots.filter(|list: &Vec<_>| !list.is_empty()).unwrap_or_else(|| vec![Map::new()]);
+        let warnings = run.shift_remove("warnings").and_then(|list| Some(list.as_array()?.len()));
+        run.insert("warnings".into(), warnings.unwrap_or(0).into());
+        run.entry("seconds").or_insert(Value::Null);
+        Self { run, snapshots }
+    }
+
+    /// The values at a time, or at the last one if there are fewer.
+    fn at(&self, time: usize) -> impl Iterator<Item = (String, Value)> {
+        owned_leaves(&self.snapshots[time.min(self.snapshots.len() - 1)]).chain(owned_leaves(&self.run))
+    }
 }

@@ -9,4 +9,5 @@ mod outputs;
 mod paper;
 mod reruns;
 mod saved_files;
+mod stored;
 mod support;

@@ -24,13 +24,8 @@ impl Verdicts {
     pub fn new(experiments: &[Results]) -> Result<Self, ReportError> {
         let (mut checks, mut corrections) = (Vec::new(), Vec::new());
         for results in experiments {
-            for (case, lookup) in results
-                .spec
-                .cases
-                .iter()
-                .zip(&results.lookups)
-                .filter(|(_, lookup)| lookup.record().is_none())
-            {
+            let cases = results.spec.cases.iter().zip(&results.lookups).enumerate();
+            for (_, (case, lookup)) in cases.filter(|(index, _)| results.record(*index).is_none()) {
                 checks.push(Check {
                     reason: Some(lookup.to_string()),
                     ..Check::new(results, "Cases", case.identity.name.clone(), String::new())
