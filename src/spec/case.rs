@@ -4,9 +4,9 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::formula::{Constants, Formula, Variable};
+use super::identity::Identity;
 use super::layout::{Kind, Root};
 use super::scalar::Scalar;
-use super::sweep::Identity;
 use super::{FacetCount, Fault, KeyPath, LimiterExample, Reconstruction, Simulation};
 use crate::angular::Model;
 

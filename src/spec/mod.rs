@@ -2,8 +2,10 @@
 
 mod case;
 mod checks;
+mod document;
 mod error;
 mod formula;
+mod identity;
 mod key;
 mod layout;
 mod presentation;
@@ -43,13 +45,13 @@ pub(crate) struct Spec {
     pub corrections: IndexMap<Name, Correction>,
     pub comparisons: Vec<(Comparison, Published)>,
     pub claims: Vec<Claim>,
-    document: yaml::Document,
+    document: document::Document,
 }
 
 impl Spec {
     /// Reads a spec, applies the `overrides`, and checks every case.
     pub fn load(source: &Source, overrides: &[Override]) -> Result<Self, SpecError> {
-        let document = yaml::Document::read(source, overrides)?;
+        let document = document::Document::read(source, overrides)?;
         let mut root: layout::Root = document.typed()?;
         let cases = sweep::expand(&document, &root)?;
         let name = root

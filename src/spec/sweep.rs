@@ -4,14 +4,12 @@ use std::collections::HashSet;
 use std::str::FromStr;
 
 use serde_json::Value;
-use sha2::{Digest, Sha256};
 
-use super::formula::Constants;
+use super::document::{Document, typed};
+use super::identity::{Setting, identify};
 use super::layout::{Root, Sweep, Variant};
-use super::yaml::{self, Document};
+use super::yaml;
 use super::{Case, Fault, KeyPath, SpecError};
-use crate::angular::Model;
-use crate::dg::Plain;
 
 const MAX_CASES: usize = 10_000;
 /// Limits on all cases together, which keep a spec and its frame well within a gigabyte.
@@ -72,26 +70,6 @@ impl Override {
     }
 }
 
-/// A value that a variant or a sweep gives to a key.
-#[derive(Clone)]
-struct Setting<'a> {
-    key: KeyPath,
-    value: &'a Value,
-    /// Where the spec says so.
-    origin: KeyPath,
-    swept: bool,
-}
-
-/// What sets a case apart from the others of its spec.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Identity {
-    /// The name of its folder.
-    pub name: String,
-    pub variant: String,
-    /// The name without the number of cells: cases that share it form a convergence study.
-    pub study: String,
-}
-
 pub(super) fn expand(document: &Document, root: &Root) -> Result<Vec<Case>, SpecError> {
     let plans = plan(root).map_err(|fault| document.error(fault))?;
     let mut base = document.tree.clone();
@@ -110,9 +88,8 @@ pub(super) fn expand(document: &Document, root: &Root) -> Result<Vec<Case>, Spec
             key.set(&mut tree, (*value).clone())
                 .map_err(|message| document.error(Fault::at(origin, message)))?;
         }
-        let case = yaml::typed(&tree)
-            .and_then(|root| Case::new(&root, identify(variant, &settings)))
-            .map_err(blame)?;
+        let case =
+            typed(&tree).and_then(|root| Case::new(&root, identify(variant, &settings))).map_err(blame)?;
         if !names.insert(case.identity.name.to_lowercase()) {
             let place = settings.last().map_or("variants".into(), |setting| setting.origin.clone());
             return Err(document.error(Fault::at(
@@ -191,45 +168,4 @@ fn setting<'a>(key: &str, value: &'a Value, origin: KeyPath, swept: bool) -> Res
         super::unknown("section", &key.0[0], CASE_KEYS),
     )?;
     Ok(Setting { key, value, origin, swept })
-}
-
-/// Names a case by its swept values, whatever their order and spelling in the file.
-fn identify(variant: &str, settings: &[Setting]) -> Identity {
-    let mut swept: Vec<&Setting> = settings.iter().filter(|setting| setting.swept).collect();
-    swept.sort_by_key(|setting| (setting.key.last() != "model", &setting.key));
-    let join = |skipped: &str| {
-        let parts = swept.iter().filter(|setting| setting.key.last() != skipped).map(|setting| match setting
-            .key
-            .last()
-        {
-            "model" => slug(setting.value),
-            key => format!("{}-{}", shorten(key, 30), slug(setting.value)),
-        });
-        let parts: Vec<String> =
-            [variant.to_owned()].into_iter().chain(parts).filter(|part| !part.is_empty()).collect();
-        shorten(&parts.join("_"), 150)
-    };
-    Identity { name: join(""), variant: variant.to_owned(), study: join("cells") }
-}
-
-fn slug(value: &Value) -> String {
-    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    match (text.parse::<Model>(), Constants::default().number(&text)) {
-        (Ok(model), _) => model.to_string(),
-        (_, Ok(number)) => Plain(number).to_string(),
-        _ => shorten(&text.to_lowercase().replace(' ', ""), 30),
-    }
-}
-
-/// `text` as part of a file name. If anything had to go, a hash stands in for it.
-fn shorten(text: &str, most_bytes: usize) -> String {
-    let mut kept: String = text.chars().filter(|&c| c.is_alphanumeric() || "-_.".contains(c)).collect();
-    kept.truncate(kept.floor_char_boundary(most_bytes));
-    if kept == text && !kept.starts_with('.') {
-        return kept;
-    }
-    let hash = Sha256::digest(text);
-    format!("{}-{:02x}{:02x}{:02x}", kept.trim_start_matches(['.', '-']), hash[0], hash[1], hash[2])
-        .trim_start_matches('-')
-        .to_owned()
 }
