@@ -70,7 +70,7 @@ impl FilledTable<'_> {
                 None if column.field.ends_with("_order") => Notation::Decimals(2),
                 digits => Notation::fitting(
                     cells.iter().filter_map(Cell::number),
-                    digits.unwrap_or(4).clamp(1, 17).into(),
+                    digits.map_or(4, |digits| digits.0 as usize).clamp(1, 17),
                 ),
             };
             let numerical = !cells.iter().any(Cell::is_text);

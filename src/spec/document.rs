@@ -3,7 +3,8 @@
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::yaml::{line_of, parse};
+use super::layout::holds_numbers;
+use super::yaml::{Trees, line_of, parse};
 use super::{Fault, KeyPath, Override, Source, SpecError, unknown};
 
 pub(super) struct Document {
@@ -17,13 +18,18 @@ impl Document {
     pub fn read(source: &Source, overrides: &[Override]) -> Result<Self, SpecError> {
         // Text pasted from a web page is often indented with no-break spaces.
         let text = source.read()?.replace('\u{a0}', " ");
-        let tree = parse(&text).map_err(|(line, message)| source.error(line, message))?;
-        if !tree.is_object() {
+        let Trees { typed, spelled } =
+            parse(&text).map_err(|(line, message)| source.error(Some(line), message))?;
+        let Value::Object(mut sections) = spelled else {
             return Err(source.error(
                 Some(1),
                 "this is not a spec, which is made of `key: value` lines; `slab-moments new` writes one",
             ));
+        };
+        for (key, section) in sections.iter_mut().filter(|(key, _)| holds_numbers(key)) {
+            *section = typed[key].clone();
         }
+        let tree = sections.into();
         let mut document = Self { source: source.clone(), text, tree, overrides: overrides.to_vec() };
         for setting in overrides {
             setting

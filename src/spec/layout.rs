@@ -13,6 +13,25 @@ use super::scheme::SchemeKeys;
 use super::simulation::OutputKeys;
 use super::studies::{ExampleKeys, FacetKeys, ReconstructionKeys};
 
+/// The keys that may differ from case to case.
+pub(super) const CASE_KEYS: [&str; 10] = [
+    "kind",
+    "constants",
+    "problem",
+    "model",
+    "scheme",
+    "output",
+    "reconstruction",
+    "facets",
+    "example",
+    "timed",
+];
+
+/// Whether a section feeds the cases. The others are names and labels, which keep their spelling.
+pub(super) fn holds_numbers(section: &str) -> bool {
+    CASE_KEYS.contains(&section) || ["sweep", "variants"].contains(&section)
+}
+
 /// The kind of experiment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]

@@ -1,5 +1,6 @@
 //! From YAML and formulas to checked types. docs/spec.md describes every key.
 
+mod anchors;
 mod case;
 mod checks;
 mod document;

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::scalar::{Name, Number, ScalarOr, Text, Wanted, Word};
+use super::scalar::{Flag, Name, Number, ScalarOr, Text, Wanted, Word};
 use super::{Case, Simulation};
 
 /// Keeps the rows in which each field has the given value, or one of the listed values.
@@ -33,7 +33,7 @@ pub(crate) struct Column {
     /// The heading for readers.
     pub label: Option<Text>,
     /// Significant digits for readers. By default 4.
-    pub digits: Option<u8>,
+    pub digits: Option<Number>,
 }
 
 impl Table {
@@ -74,7 +74,7 @@ pub(crate) struct Axis {
     pub label: Option<Text>,
     pub range: Option<[Number; 2]>,
     #[serde(default)]
-    pub log: bool,
+    pub log: Flag,
 }
 
 /// Curves through the rows of a data file, one for each case and time, or else through the cases themselves.
@@ -181,7 +181,12 @@ pub(super) fn default_figures(name: &Name, cases: &[Case]) -> Vec<Figure> {
         (name.with("-ansatz"), maps(|run| run.output.ansatz, "ansatz", axis("mu", "μ"), axis("psi", "ψ"))),
         (
             name.with("-theta"),
-            maps(|run| run.output.theta, "theta", axis("t", "t"), Axis { log: true, ..axis("theta", "θ") }),
+            maps(
+                |run| run.output.theta,
+                "theta",
+                axis("t", "t"),
+                Axis { log: Flag(true), ..axis("theta", "θ") },
+            ),
         ),
     ];
     let figures = figures.into_iter().filter(|(_, panels): &(_, Vec<Panel>)| !panels.is_empty());

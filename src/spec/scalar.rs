@@ -8,6 +8,7 @@ use std::ops::Deref;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, Deserialize, DeserializeOwned, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::Value;
 
 use super::formula::Constants;
 use crate::dg::Plain;
@@ -76,7 +77,7 @@ impl JsonSchema for Scalar {
         "Scalar".into()
     }
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({"type": ["number", "string"]})
+        json_schema!({"type": ["number", "string", "boolean"]})
     }
 }
 
@@ -117,9 +118,30 @@ impl<T> JsonSchema for List<T> {
 }
 
 /// One of the words of the enum `T`, in any case.
-#[derive(Clone, Copy, Debug, Default, JsonSchema)]
-#[schemars(transparent)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Word<T>(pub T);
+
+impl<T: JsonSchema> JsonSchema for Word<T> {
+    fn schema_name() -> Cow<'static, str> {
+        T::schema_name()
+    }
+    /// The words themselves, for completion, and a pattern for their other spellings.
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let exact = T::json_schema(generator);
+        let choices =
+            exact.get("oneOf").and_then(Value::as_array).into_iter().flatten().chain([exact.as_value()]);
+        let words = choices
+            .flat_map(|choice| choice["enum"].as_array().into_iter().flatten().chain([&choice["const"]]));
+        let any_case = |c: char| match c {
+            '-' => "[-_ ]".into(),
+            'a'..='z' => format!("[{c}{}]", c.to_ascii_uppercase()),
+            _ => c.to_string(),
+        };
+        let patterns: Vec<String> =
+            words.filter_map(Value::as_str).map(|word| word.chars().map(any_case).collect()).collect();
+        json_schema!({"anyOf": [exact, {"type": "string", "pattern": format!("^({})$", patterns.join("|"))}]})
+    }
+}
 
 impl<'de, T: DeserializeOwned> Deserialize<'de> for Word<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -138,6 +160,19 @@ impl TryFrom<Scalar> for Number {
 
     fn try_from(Scalar(text): Scalar) -> Result<Self, String> {
         Constants::default().number(&text).map(Self)
+    }
+}
+
+/// `true` or `false`, in a section that keeps its spelling.
+#[derive(Clone, Copy, Debug, Default, serde::Deserialize, JsonSchema)]
+#[serde(try_from = "Scalar")]
+pub(crate) struct Flag(pub bool);
+
+impl TryFrom<Scalar> for Flag {
+    type Error = String;
+
+    fn try_from(Scalar(text): Scalar) -> Result<Self, String> {
+        text.to_lowercase().parse().map(Self).map_err(|_| format!("found `{text}`; give true or false"))
     }
 }
 

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::document::{Document, typed};
 use super::identity::{Setting, identify};
-use super::layout::{Root, Sweep, Variant};
+use super::layout::{CASE_KEYS, Root, Sweep, Variant, holds_numbers};
 use super::yaml;
 use super::{Case, Fault, KeyPath, SpecError};
 
@@ -15,19 +15,6 @@ const MAX_CASES: usize = 10_000;
 /// Limits on all cases together, which keep a spec and its frame well within a gigabyte.
 const MAX_SNAPSHOTS: usize = 20_000;
 const MAX_PARAMETER_BYTES: usize = 20_000_000;
-/// The keys that may differ from case to case.
-const CASE_KEYS: [&str; 10] = [
-    "kind",
-    "constants",
-    "problem",
-    "model",
-    "scheme",
-    "output",
-    "reconstruction",
-    "facets",
-    "example",
-    "timed",
-];
 
 /// A `KEY=VALUE` from the command line.
 #[derive(Clone, Debug)]
@@ -42,11 +29,13 @@ impl FromStr for Override {
     fn from_str(text: &str) -> Result<Self, String> {
         let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as scheme.cells=100")?;
         // A sweep's own keys contain dots.
-        let key = key
+        let key: KeyPath = key
             .trim()
             .strip_prefix("sweep.")
             .map_or_else(|| key.into(), |swept| KeyPath::from("sweep").join(swept));
-        Ok(Self { key, value: yaml::parse(value).map_err(|(_, message)| message)? })
+        let trees = yaml::parse(value).map_err(|(_, message)| message)?;
+        let value = if holds_numbers(&key.0[0]) { trees.typed } else { trees.spelled };
+        Ok(Self { key, value })
     }
 }
 

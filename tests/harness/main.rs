@@ -9,5 +9,6 @@ mod outputs;
 mod paper;
 mod reruns;
 mod saved_files;
+mod spelling;
 mod stored;
 mod support;

@@ -51,9 +51,9 @@ impl<'a> Results<'a> {
             let sound = |[from, to]: [f64; 2], log: bool| {
                 to - from > 1e-9 * to.abs() && (1e-200..1e200).contains(&(to - from)) && (!log || from > 0.0)
             };
-            if axis
-                .is_some_and(|axis| axis.range.is_some_and(|range| !sound(range.map(|end| end.0), axis.log)))
-            {
+            if axis.is_some_and(|axis| {
+                axis.range.is_some_and(|range| !sound(range.map(|end| end.0), axis.log.0))
+            }) {
                 return Err(self.fault(
                     &key.join(name),
                     "give a range from a smaller to a larger number, above zero on a log axis",

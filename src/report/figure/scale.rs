@@ -24,7 +24,7 @@ pub(super) struct Scale {
 impl Scale {
     /// The axis's own range, or that of `values` widened by the share `margin`.
     pub fn new(axis: &Axis, values: impl Iterator<Item = f64>, margin: f64) -> Self {
-        let log = axis.log;
+        let log = axis.log.0;
         let warp = |value: f64| if log { value.log10() } else { value };
         if let Some([from, to]) = axis.range {
             return Self { from: warp(from.0), to: warp(to.0), log };
@@ -117,7 +117,9 @@ mod tests {
     use super::*;
 
     fn labels(log: bool, values: [f64; 2]) -> String {
-        let ticks = Scale::new(&Axis { log, ..Axis::default() }, values.into_iter(), 0.0).ticks();
+        let mut axis = Axis::default();
+        axis.log.0 = log;
+        let ticks = Scale::new(&axis, values.into_iter(), 0.0).ticks();
         ticks.into_iter().filter_map(|tick| tick.label).collect::<Vec<_>>().join(" ")
     }
 
