@@ -79,6 +79,14 @@ impl Case {
         parameters
     }
 
+    pub(super) fn cells(&self) -> Option<usize> {
+        match &self.task {
+            Task::Simulation(run) => Some(run.scheme.cells),
+            Task::Reconstruction(study) => Some(study.cells),
+            Task::FacetCount(_) | Task::LimiterExample(_) => None,
+        }
+    }
+
     pub fn simulation(&self) -> Option<&Simulation> {
         if let Task::Simulation(simulation) = &self.task { Some(simulation) } else { None }
     }

@@ -1,10 +1,13 @@
 //! The names of cases, and the convergence studies that they form.
 
+use std::collections::HashSet;
+
+use indexmap::IndexMap;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use super::KeyPath;
 use super::formula::Constants;
+use super::{Case, Fault, KeyPath};
 use crate::angular::Model;
 use crate::dg::Plain;
 
@@ -24,7 +27,7 @@ pub(crate) struct Identity {
     /// The name of its folder.
     pub name: String,
     pub variant: String,
-    /// The name without the number of cells: cases that share it form a convergence study.
+    /// Cases that share it form a convergence study.
     pub study: String,
 }
 
@@ -47,6 +50,72 @@ pub(super) fn identify(variant: &str, settings: &[Setting]) -> Identity {
     Identity { name: join(""), variant: variant.to_owned(), study: join("cells") }
 }
 
+/// The indices that share each value of `key`.
+fn grouped(indices: impl IntoIterator<Item = usize>, key: impl Fn(usize) -> String) -> Vec<Vec<usize>> {
+    let mut groups = IndexMap::<String, Vec<usize>>::new();
+    indices.into_iter().for_each(|index| groups.entry(key(index)).or_default().push(index));
+    groups.into_values().collect()
+}
+
+/// Names ignore case, as some file systems do. Where that confuses different cases, each gets a hash of its values.
+pub(super) fn tell_apart(cases: &mut [Case], settings: &[&[Setting]]) -> Result<(), Fault> {
+    let namesakes = grouped(0..cases.len(), |index| cases[index].identity.name.to_lowercase());
+    for group in namesakes.into_iter().filter(|group| group.len() > 1) {
+        let (first, mut seen) = (cases[group[0]].identity.clone(), HashSet::new());
+        for index in group {
+            let case = &mut cases[index];
+            let clash = format!("two variants both give the case `{}`; rename one", first.name);
+            Fault::unless(case.identity.variant == first.variant, "variants", clash)?;
+            let place = settings[index].last().map_or("variants".into(), |setting| setting.origin.clone());
+            let repeat = format!("two cases are both `{}`; remove the repeated value", first.name);
+            Fault::unless(seen.insert(Value::from(case.parameters()).to_string()), place, repeat)?;
+
+            let mut swept: Vec<&Setting> = settings[index].iter().filter(|setting| setting.swept).collect();
+            swept.sort_by_key(|setting| &setting.key);
+            let values = |skipped| {
+                let kept = swept.iter().filter(|setting| setting.key.last() != skipped);
+                short_hash(&kept.map(|setting| format!("{},", setting.value)).collect::<String>())
+            };
+            case.identity.name += &format!("-{}", values(""));
+            case.identity.study += &format!("-{}", values("cells"));
+        }
+    }
+    Ok(())
+}
+
+/// Parameters that give the mesh, and those that may be refined along with it.
+const MESH: [&str; 3] = ["cells", "edges", "measured_on"];
+const WITH_MESH: [&str; 3] = ["time_step", "tolerance", "forced_regularizations"];
+
+/// A sweep over `cells` names its studies. The cases that are left alone by that form a study with those whose
+/// parameters differ only in the mesh.
+pub(super) fn find_studies(cases: &mut [Case]) {
+    let named = grouped(0..cases.len(), |index| cases[index].identity.study.clone());
+    let alone = named.into_iter().filter(|study| study.len() == 1).flatten();
+    let without = |index: usize, skipped: &[&str]| {
+        let mut parameters = cases[index].parameters();
+        for section in parameters.values_mut().filter_map(Value::as_object_mut) {
+            section.retain(|key, _| !skipped.contains(&key.as_str()));
+        }
+        parameters.retain(|key, _| !skipped.contains(&key.as_str()));
+        Value::from(parameters).to_string()
+    };
+    let mut studies = grouped(alone, |index| without(index, &[MESH, WITH_MESH].concat()));
+    // A study has each mesh once. One that has not is really several.
+    let distinctions: [&dyn Fn(usize) -> String; 2] =
+        [&|index| cases[index].identity.variant.clone(), &|index| without(index, &MESH)];
+    for distinction in distinctions {
+        let split = |study: Vec<usize>| {
+            let meshes: HashSet<_> = study.iter().map(|&index| cases[index].cells()).collect();
+            if meshes.len() == study.len() { vec![study] } else { grouped(study, distinction) }
+        };
+        studies = studies.into_iter().flat_map(split).collect();
+    }
+    for (number, study) in studies.into_iter().enumerate() {
+        study.into_iter().for_each(|index| cases[index].identity.study = format!("#{number}"));
+    }
+}
+
 fn slug(value: &Value) -> String {
     let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     match (text.parse::<Model>(), Constants::default().number(&text)) {
@@ -63,8 +132,9 @@ fn shorten(text: &str, most_bytes: usize) -> String {
     if kept == text && !kept.starts_with('.') {
         return kept;
     }
-    let hash = Sha256::digest(text);
-    format!("{}-{:02x}{:02x}{:02x}", kept.trim_start_matches(['.', '-']), hash[0], hash[1], hash[2])
-        .trim_start_matches('-')
-        .to_owned()
+    format!("{}-{}", kept.trim_start_matches(['.', '-']), short_hash(text)).trim_start_matches('-').to_owned()
+}
+
+fn short_hash(text: &str) -> String {
+    Sha256::digest(text)[..3].iter().map(|byte| format!("{byte:02x}")).collect()
 }

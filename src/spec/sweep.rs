@@ -1,12 +1,11 @@
 //! From one spec to its cases: `--set`, variants and sweeps.
 
-use std::collections::HashSet;
 use std::str::FromStr;
 
 use serde_json::Value;
 
 use super::document::{Document, typed};
-use super::identity::{Setting, identify};
+use super::identity::{Setting, find_studies, identify, tell_apart};
 use super::layout::{CASE_KEYS, Root, Sweep, Variant, holds_numbers};
 use super::yaml;
 use super::{Case, Fault, KeyPath, SpecError};
@@ -65,27 +64,20 @@ pub(super) fn expand(document: &Document, root: &Root) -> Result<Vec<Case>, Spec
     if let Value::Object(map) = &mut base {
         map.retain(|key, _| CASE_KEYS.contains(&key.as_str()));
     }
-    let (mut names, mut snapshots, mut bytes) = (HashSet::new(), 0, 0);
-    let build = |(variant, settings): (&str, Vec<Setting>)| {
+    let (mut snapshots, mut bytes) = (0, 0);
+    let build = |(variant, settings): &(&str, Vec<Setting>)| {
         let blame = |fault: Fault| {
             let culprit = settings.iter().rfind(|setting| fault.key.starts_with(&setting.key));
             document
                 .error(culprit.map_or(fault.clone(), |setting| Fault::at(&setting.origin, &fault.message)))
         };
         let mut tree = base.clone();
-        for Setting { key, value, origin, .. } in &settings {
+        for Setting { key, value, origin, .. } in settings {
             key.set(&mut tree, (*value).clone())
                 .map_err(|message| document.error(Fault::at(origin, message)))?;
         }
         let case =
-            typed(&tree).and_then(|root| Case::new(&root, identify(variant, &settings))).map_err(blame)?;
-        if !names.insert(case.identity.name.to_lowercase()) {
-            let place = settings.last().map_or("variants".into(), |setting| setting.origin.clone());
-            return Err(document.error(Fault::at(
-                place,
-                format!("two cases are both `{}`; remove the repeated value", case.identity.name),
-            )));
-        }
+            typed(&tree).and_then(|root| Case::new(&root, identify(variant, settings))).map_err(blame)?;
         let stops = case.simulation().map_or(1, |run| run.stops().len());
         snapshots += stops;
         bytes += stops * Value::from(case.parameters()).to_string().len();
@@ -96,7 +88,11 @@ pub(super) fn expand(document: &Document, root: &Root) -> Result<Vec<Case>, Spec
         Fault::unless(fits, "sweep", message).map_err(|fault| document.error(fault))?;
         Ok(case)
     };
-    plans.into_iter().map(build).collect()
+    let mut cases = plans.iter().map(build).collect::<Result<Vec<_>, _>>()?;
+    let settings: Vec<&[Setting]> = plans.iter().map(|(_, settings)| &settings[..]).collect();
+    tell_apart(&mut cases, &settings).map_err(|fault| document.error(fault))?;
+    find_studies(&mut cases);
+    Ok(cases)
 }
 
 /// The settings of each case, with its variant's name.
