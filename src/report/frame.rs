@@ -16,6 +16,16 @@ pub(super) enum Cell {
     Empty,
 }
 
+impl From<&Value> for Cell {
+    fn from(value: &Value) -> Self {
+        match value {
+            Value::Null => Self::Empty,
+            Value::String(text) => Self::Text(text.clone()),
+            value => value.as_f64().map_or_else(|| Self::Text(value.to_string()), Self::Number),
+        }
+    }
+}
+
 impl Cell {
     pub fn number(&self) -> Option<f64> {
         if let Self::Number(number) = self { Some(*number) } else { None }
@@ -50,11 +60,7 @@ pub(super) fn from_rows(rows: impl Iterator<Item = IndexMap<String, Value>>) -> 
         for (name, value) in row {
             let cells = columns.entry(name).or_default();
             cells.resize(height, Cell::Empty);
-            cells.push(match value {
-                Value::Null => Cell::Empty,
-                Value::String(text) => Cell::Text(text),
-                value => value.as_f64().map_or_else(|| Cell::Text(value.to_string()), Cell::Number),
-            });
+            cells.push(Cell::from(&value));
         }
         height += 1;
     }

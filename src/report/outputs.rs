@@ -10,14 +10,13 @@ use crate::spec::Spec;
 
 /// Goes through all tables, figures and checks without results, so that a mistake shows before any work.
 ///
-/// Returns notes on what will be left out.
+/// Returns what to warn of.
 pub(crate) fn validate(spec: &Spec) -> Result<Vec<String>, ReportError> {
     let planned = Results::planned(spec)?;
     planned.tables()?;
     planned.plots()?;
-    let notes = planned.take_notes();
-    Verdicts::new(&[planned])?;
-    Ok(notes)
+    Verdicts::new(std::slice::from_ref(&planned))?;
+    Ok(planned.take_notes())
 }
 
 /// Returns the files, whether or not they had to change.

@@ -7,7 +7,7 @@ use polars::prelude::{Column, DataFrame, DataType};
 
 use super::ReportError;
 use super::frame::{self, Cell};
-use super::rows::{INDEX, LATER, STUDY, rows};
+use super::rows::{Ambiguities, INDEX, LATER, STUDY, rows};
 use crate::experiment::{Dataset, Freshness, Lookup, Record, Store, outline};
 use crate::spec::{Fault, KeyPath, Selection, Spec, Wanted, unknown};
 
@@ -17,7 +17,8 @@ pub(crate) struct Results<'a> {
     pub(super) lookups: Vec<Lookup>,
     freshness: Freshness,
     frame: DataFrame,
-    notes: RefCell<Vec<String>>,
+    ambiguities: Ambiguities,
+    notes: RefCell<IndexSet<String>>,
 }
 
 impl<'a> Results<'a> {
@@ -31,13 +32,12 @@ impl<'a> Results<'a> {
     }
 
     fn new(spec: &'a Spec, lookups: Vec<Lookup>, freshness: Freshness) -> Result<Self, ReportError> {
-        let rows = spec
-            .cases
-            .iter()
-            .zip(&lookups)
-            .enumerate()
-            .flat_map(|(index, (case, lookup))| rows(index, case, lookup.record(freshness)));
-        Ok(Self { spec, frame: frame::from_rows(rows)?, lookups, freshness, notes: RefCell::default() })
+        let mut ambiguities = Ambiguities::new();
+        let rows = spec.cases.iter().zip(&lookups).enumerate().flat_map(|(index, (case, lookup))| {
+            rows(index, case, lookup.record(freshness), &mut ambiguities)
+        });
+        let frame = frame::from_rows(rows)?;
+        Ok(Self { spec, frame, lookups, freshness, ambiguities, notes: RefCell::default() })
     }
 
     /// The result that is shown for a case.
@@ -92,13 +92,13 @@ impl<'a> Results<'a> {
         self.spec.error(Fault::at(key, message.to_string())).into()
     }
 
-    /// Remembers something that was left out of a table or a figure.
+    /// Remembers something to warn of, such as what a table or a figure leaves out.
     pub(super) fn note(&self, key: &KeyPath, message: &str) {
-        self.notes.borrow_mut().push(self.fault(key, message).to_string());
+        self.notes.borrow_mut().insert(self.fault(key, message).to_string());
     }
 
     pub(super) fn take_notes(&self) -> Vec<String> {
-        self.notes.take()
+        self.notes.take().into_iter().collect()
     }
 
     /// The selected rows, with these `fields` among their columns. Unless `t` is selected, each case's last row.
@@ -108,6 +108,9 @@ impl<'a> Results<'a> {
         fields: &[&str],
         key: &KeyPath,
     ) -> Result<DataFrame, ReportError> {
+        for field in fields.iter().copied().chain(selection.keys().map(String::as_str)) {
+            self.note_if_ambiguous(field, key);
+        }
         let mut rows = self.frame.clone();
         for &field in fields {
             let error = field
@@ -115,6 +118,11 @@ impl<'a> Results<'a> {
                 .filter(|error| rows.column(error).is_ok() && rows.column("cells").is_ok());
             if let (Err(_), Some(error)) = (rows.column(field), error) {
                 self.numbers(&rows, error, key)?;
+                if self.frame.group_by_stable([STUDY])?.get_groups().len() == self.lookups.len()
+                    && self.has_meshes()?
+                {
+                    self.note(key, &format!("`{field}` is empty, since no two cases differ in the mesh alone; sweep `scheme.cells`"));
+                }
                 rows.with_column(frame::observed_order(&self.frame, error, &[STUDY, LATER])?)?;
             }
             self.column(&rows, field, key)?;
@@ -126,6 +134,24 @@ impl<'a> Results<'a> {
             rows = frame::filter(&rows, self.column(&rows, field, &key.join("where").join(field))?, wanted)?;
         }
         Ok(rows)
+    }
+
+    /// Whether the cases have more than one number of cells.
+    fn has_meshes(&self) -> Result<bool, ReportError> {
+        Ok(frame::split(&self.frame, &["cells"])?.len() > 1)
+    }
+
+    fn note_if_ambiguous(&self, field: &str, key: &KeyPath) {
+        let Some(paths) = self.ambiguities.get(field) else { return };
+        let paths: Vec<String> = paths.iter().map(|path| format!("`{path}`")).collect();
+        let others = paths[1..].join(" or ");
+        self.note(
+            key,
+            &format!(
+                "`{field}` is taken as {}, not {others}; write the full name of the one you mean",
+                paths[0]
+            ),
+        );
     }
 
     fn column<'f>(&self, rows: &'f DataFrame, field: &str, key: &KeyPath) -> Result<&'f Column, ReportError> {

@@ -1,8 +1,9 @@
 //! The fields of a case, as rows of named values.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::{Map, Value};
 
+use super::frame::Cell;
 use crate::experiment::{Record, leaves, outline};
 use crate::spec::Case;
 
@@ -13,10 +14,18 @@ pub(super) const LATER: &str = "#later";
 
 type Row = IndexMap<String, Value>;
 
+/// For each short name that could mean several values, their paths. It means the first.
+pub(super) type Ambiguities = IndexMap<String, IndexSet<String>>;
+
 /// A case's rows. Each value has its dotted path as a name, and the last part of that unless it is taken.
 ///
 /// A record gives its own parameters, which need not be the case's. Fields that it lacks are empty.
-pub(super) fn rows(index: usize, case: &Case, record: Option<&Record>) -> Vec<Row> {
+pub(super) fn rows(
+    index: usize,
+    case: &Case,
+    record: Option<&Record>,
+    ambiguities: &mut Ambiguities,
+) -> Vec<Row> {
     let (planned_parameters, planned) = (case.parameters(), Measured::new(outline(case).results));
     let stored = record.map(|record| Measured::new(record.results.clone()));
     let parameters = record.map_or(&planned_parameters, |record| &record.parameters);
@@ -43,13 +52,27 @@ pub(super) fn rows(index: usize, case: &Case, record: Option<&Record>) -> Vec<Ro
             .at(time)
             .map(|(path, value)| if path == "t" { (path, value) } else { (path, Value::Null) });
         let later_keys = given(&planned_parameters).map(|(path, _)| (path, Value::Null));
-        for (path, value) in
-            given(parameters).chain(measured).chain(unmeasured).chain(constants.clone()).chain(later_keys)
-        {
-            let in_list = path.split('.').any(|step| step.parse::<usize>().is_ok());
-            for name in [&path, short_name(&path)].into_iter().filter(|_| !in_list) {
-                row.entry(name.to_owned()).or_insert_with(|| value.clone());
+        let known =
+            given(parameters).chain(measured).chain(unmeasured).chain(constants.clone()).chain(later_keys);
+        let mut owners = IndexMap::<String, String>::new();
+        for (path, value) in known {
+            let (short, in_list) =
+                (short_name(&path), path.split('.').any(|step| step.parse::<usize>().is_ok()));
+            if in_list || owners.get(short) == Some(&path) || (short != path && row.contains_key(&path)) {
+                continue;
             }
+            match row.get(short) {
+                Some(taken) if Cell::from(taken).text() != Cell::from(&value).text() => {
+                    let owner = owners.get(short).map_or(short, String::as_str);
+                    ambiguities.entry(short.into()).or_default().extend([owner.to_owned(), path.clone()]);
+                }
+                Some(_) => {}
+                None => {
+                    owners.insert(short.into(), path.clone());
+                    row.insert(short.into(), value.clone());
+                }
+            }
+            row.entry(path).or_insert(value);
         }
         row
     };
