@@ -61,17 +61,21 @@ impl Spec {
             .map_or_else(|| source.stem(), Ok)
             .map_err(|message| document.error(Fault::at("name", message)))?;
         checks::check(&root).map_err(|fault| document.error(fault))?;
+        let tables = root.tables.unwrap_or_else(|| presentation::default_tables(&name, &cases));
         let read = |comparison: Comparison| {
-            Published::read(&source.sibling(&comparison.published), &comparison.keys)
+            let table = tables.iter().filter(|table| table.name == comparison.table);
+            let columns: Vec<String> =
+                table.flat_map(Table::columns).map(|column| column.field.to_string()).collect();
+            Published::read(&source.sibling(&comparison.published), &comparison.keys, &columns)
                 .map(|values| (comparison, values))
         };
         Ok(Self {
             title: root.title.unwrap_or_else(|| Text::from(name.as_str())),
-            tables: root.tables.unwrap_or_else(|| presentation::default_tables(&name, &cases)),
             figures: root.figures.unwrap_or_else(|| presentation::default_figures(&name, &cases)),
             comparisons: root.comparisons.into_iter().map(read).collect::<Result<_, _>>()?,
             corrections: root.corrections,
             claims: root.claims,
+            tables,
             name,
             cases,
             document,

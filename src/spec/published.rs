@@ -5,6 +5,8 @@ use super::{Source, SpecError};
 
 /// What stands in a cell for "no value".
 const BLANKS: [&str; 6] = ["", "-", "--", "---", "–", "—"];
+/// Columns of these names hold remarks, even if those are years or page numbers.
+const REMARKS: [&str; 5] = ["note", "remark", "comment", "reference", "page"];
 
 pub(crate) struct Published {
     source: Source,
@@ -34,21 +36,30 @@ struct Line {
 
 impl Published {
     /// The header is the first line that names all the `keys`; that also tells the delimiter.
-    pub(super) fn read(source: &Source, keys: &[String]) -> Result<Self, SpecError> {
+    pub(super) fn read(
+        source: &Source,
+        keys: &[String],
+        table_columns: &[String],
+    ) -> Result<Self, SpecError> {
         let text = source.read()?;
         let keys: Vec<String> = keys.iter().map(|key| key.to_lowercase()).collect();
         for delimiter in *b",;\t|" {
             let names = |line: &Line| {
-                line.cells.iter().map(|cell| cell.to_lowercase().replace([' ', '-'], "_")).collect::<Vec<_>>()
+                line.cells
+                    .iter()
+                    .map(|cell| cell.to_lowercase().replace([' ', '-', '\n'], "_"))
+                    .collect::<Vec<_>>()
             };
-            let mut lines =
-                split(&text, delimiter).skip_while(|line| !keys.iter().all(|key| names(line).contains(key)));
+            let mut lines = split(&text, delimiter)
+                .into_iter()
+                .skip_while(|line| !keys.iter().all(|key| names(line).contains(key)));
             if let Some(header) = lines.next() {
                 return Self::from_lines(
                     source,
                     header.number,
                     &names(&header),
                     &keys,
+                    table_columns,
                     lines,
                     delimiter != b',',
                 );
@@ -68,14 +79,15 @@ impl Published {
         header_line: usize,
         header: &[String],
         keys: &[String],
+        table_columns: &[String],
         lines: impl Iterator<Item = Line>,
         decimal_comma: bool,
     ) -> Result<Self, SpecError> {
-        // A column in which nothing looks like a number holds remarks.
         let lines: Vec<Line> = lines.collect();
-        let numerical =
-            |cell: &String| cell.trim_start_matches(['-', '−', '+', '.']).starts_with(char::is_numeric);
-        let has_numbers = |i: usize| lines.iter().filter_map(|line| line.cells.get(i)).any(numerical);
+        let has_numbers = |i: usize| {
+            let ours = table_columns.iter().any(|name| name.eq_ignore_ascii_case(&header[i]));
+            holds_values(&header[i], lines.iter().filter_map(|line| line.cells.get(i)), ours, decimal_comma)
+        };
         let values: Vec<usize> = (0..header.len())
             .filter(|&i| !header[i].is_empty() && !keys.contains(&header[i]) && has_numbers(i))
             .collect();
@@ -137,19 +149,53 @@ impl Published {
     }
 }
 
-fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Line> {
-    let lines =
-        text.lines().enumerate().filter(|(_, line)| !line.trim_start_matches([' ', '"']).starts_with('#'));
-    lines.filter_map(move |(index, line)| {
+fn split(text: &str, delimiter: u8) -> Vec<Line> {
+    // The first record of a text, and its length in bytes.
+    let record = |text: &str| {
         let mut reader = csv::ReaderBuilder::new()
             .has_headers(false)
             .delimiter(delimiter)
             .buffer_capacity(256)
-            .from_reader(line.as_bytes());
-        let record = reader.records().next()?.ok()?;
-        let cells: Vec<String> = record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect();
-        cells.iter().any(|cell| !cell.is_empty()).then_some(Line { number: index + 1, cells })
-    })
+            .from_reader(text.as_bytes());
+        let cells = reader.records().next().and_then(Result::ok).unwrap_or_default();
+        (cells, reader.position().byte() as usize)
+    };
+    let (mut lines, mut rest, mut number) = (Vec::new(), text, 1);
+    while let Some(line) = rest.split_inclusive('\n').next() {
+        let mut taken = line;
+        if !line.trim().is_empty() && !line.trim_start_matches([' ', '"']).starts_with('#') {
+            // A quoted cell may hold line ends, but a quote that is never closed must not swallow the rows below.
+            let whole =
+                rest.get(..record(rest).1).filter(|whole| whole.matches('"').count().is_multiple_of(2));
+            taken = whole.filter(|whole| whole.len() > line.len()).unwrap_or(line);
+            let cells: Vec<String> =
+                record(taken).0.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect();
+            if cells.iter().any(|cell| !cell.is_empty()) {
+                lines.push(Line { number, cells });
+            }
+        }
+        number += taken.matches('\n').count();
+        rest = &rest[taken.len()..];
+    }
+    lines
+}
+
+/// Whether a column holds values to compare, and not remarks. `ours` says that our table has one of its name.
+fn holds_values<'a>(
+    name: &str,
+    cells: impl Iterator<Item = &'a String>,
+    ours: bool,
+    decimal_comma: bool,
+) -> bool {
+    let filled: Vec<&String> = cells.filter(|cell| !BLANKS.contains(&cell.as_str())).collect();
+    if ours {
+        return filled
+            .iter()
+            .any(|cell| cell.trim_start_matches(['-', '−', '+', '.']).starts_with(char::is_numeric));
+    }
+    // Numbers under another name are most likely misnamed, and must not go unchecked.
+    let numbers = filled.iter().filter(|cell| parse_number(cell, decimal_comma).is_some()).count();
+    2 * numbers > filled.len() && !REMARKS.contains(&name.trim_end_matches('s'))
 }
 
 /// Where commas separate cells, one inside a number could as well mark thousands, so it is refused.

@@ -40,10 +40,20 @@ fn published_values_read_the_same_from_a_spreadsheet() {
     sandbox.write("published/dune-gdt.csv", clean);
     sandbox.run(0, "run specs/dune.yaml");
     let expected = sandbox.run(0, "diff specs/dune.yaml");
+    let with_notes = |name: &str, first: &str, second: &str| {
+        clean
+            .lines()
+            .zip([name, first, second])
+            .map(|(row, note)| format!("{row},{note}\n"))
+            .collect::<String>()
+    };
     let layouts = [
         clean.replace(',', ";").replace('.', ","),
         clean.replace(',', "\t"),
         clean.replace('\n', ",checked\n"),
+        with_notes("note", "\"first line\n\n# second, line\"", "2015"),
+        with_notes("origin", "2nd run", "\"3 digits, never closed"),
+        with_notes("origin", "\"never closed", "1 of 3"),
         format!("Norms, as published\n\n{}", clean.replace('\n', ",,\n,,,,\n")),
         clean.replace("model,l2,peak", "\"Model\", L2 , Peak"),
     ];
@@ -54,6 +64,7 @@ fn published_values_read_the_same_from_a_spreadsheet() {
     let refusals = [
         (clean.replace('.', ","), ":2: 5 values for 3 columns"),
         (clean.replace("5.3276983579", "n/a"), ":3: \"n/a\" in column `peak` is not a number"),
+        (with_notes("note", "\"a\nb\"", "c").replace("5.3276983579", "n/a"), ":4: \"n/a\""),
         (clean.replace("M7", "P7"), ":3: a row for P7"),
         (clean.replace("peak", "peek"), ":1: unknown column `peek`"),
         ("model,l2,peak\n".into(), ":1: there are no values"),
