@@ -18,6 +18,7 @@ mod simulation;
 mod source;
 mod studies;
 mod sweep;
+mod times;
 mod yaml;
 
 use indexmap::IndexMap;

@@ -3,18 +3,17 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Fault;
 use super::case::{Resolver, required};
 use super::layout::Root;
 use super::problem::ResolvedProblem;
-use super::scalar::Scalar;
-use super::{Fault, KeyPath};
+use super::times::Times;
 use crate::angular::{Model, ModelError};
 use crate::dg::{Input, Preview, Scheme, SolverError, Warning};
 
 const MAX_CELLS: usize = 100_000;
 const MAX_STEPS: f64 = 1e7;
 const MAX_BYTES: f64 = 300e6;
-const MAX_TIMES: usize = 1000;
 const MAX_OUTPUT_NUMBERS: f64 = 1e7;
 
 /// What a simulation writes besides the cell means.
@@ -22,7 +21,7 @@ const MAX_OUTPUT_NUMBERS: f64 = 1e7;
 #[serde(deny_unknown_fields, default, expecting = "keys such as `times`")]
 pub(super) struct OutputKeys {
     /// When to write the solution. By default, at the final time.
-    times: Vec<Scalar>,
+    times: Times,
     /// Write the polynomial coefficients of each cell.
     coefficients: bool,
     /// Write the ansatz psi(x, mu) of each cell mean.
@@ -129,29 +128,7 @@ impl Simulation {
 
 impl OutputKeys {
     fn resolve(&self, final_time: f64, resolver: Resolver) -> Result<Output, Fault> {
-        Fault::unless(
-            self.times.len() <= MAX_TIMES,
-            "output.times",
-            format!("there are more than {MAX_TIMES}; give fewer"),
-        )?;
-        let mut times = resolver.numbers(&self.times, "output.times")?;
-        for (index, time) in times.iter_mut().enumerate() {
-            if (*time - final_time).abs() <= 1e-14 * final_time {
-                *time = final_time;
-            }
-            let message =
-                format!("{time} is outside the run; give a time from 0 to the final time {final_time}");
-            Fault::unless(
-                (0.0..=final_time).contains(time),
-                KeyPath::from("output.times").join(index),
-                message,
-            )?;
-        }
-        if times.is_empty() {
-            times.push(final_time);
-        }
-        times.sort_by(f64::total_cmp);
-        times.dedup();
+        let times = self.times.resolve(final_time, resolver)?;
         Ok(Output { times, coefficients: self.coefficients, ansatz: self.ansatz, theta: self.theta })
     }
 }
