@@ -8,7 +8,7 @@ use clap::CommandFactory;
 
 use super::arguments::{Arguments, Command, Diff, Specs};
 use super::run::{load_results, run, warn, write_report};
-use super::{Catalogue, Failure, complain, print};
+use super::{Catalogue, Failure, complain, print, tell_of_lock};
 use crate::experiment::{FileError, FolderLock, Freshness, Store};
 use crate::report::{Differences, Verdicts};
 use crate::spec::{Name, Spec, schema};
@@ -28,7 +28,7 @@ pub(super) fn dispatch(command: Command, catalogue: &Catalogue) -> Result<(), Fa
                     ));
                 }
             }
-            write_report(&experiments, &out.folder, &FolderLock::acquire(&store.root)?)
+            write_report(&experiments, &out.folder, &FolderLock::acquire(&store.root, &tell_of_lock)?)
         }
         Command::Check(specs) => {
             let specs = catalogue.load(&specs)?;
@@ -37,7 +37,9 @@ pub(super) fn dispatch(command: Command, catalogue: &Catalogue) -> Result<(), Fa
         }
         Command::List(specs) => list(&specs, catalogue),
         Command::New { file } => new(&file),
-        Command::Clean(out) => print(&format!("deleted {} results\n", Store::new(&out.folder).clean()?)),
+        Command::Clean(out) => {
+            print(&format!("deleted {} results\n", Store::new(&out.folder).clean(&tell_of_lock)?))
+        }
         Command::Schema => print(&format!("{:#}\n", schema())),
         Command::Completions { shell } => {
             let mut script = Vec::new();

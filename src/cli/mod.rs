@@ -6,15 +6,17 @@ mod commands;
 mod progress;
 mod run;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::process::ExitCode;
+use std::sync::Mutex;
 
 use clap::Parser;
 use include_dir::Dir;
 
 use self::arguments::Arguments;
 use self::catalogue::Catalogue;
-use crate::experiment::FileError;
+use crate::experiment::{FileError, LockNotice};
 use crate::report::ReportError;
 use crate::spec::{Source, SpecError};
 
@@ -81,4 +83,16 @@ fn complain(line: &str) {
     let line: String = line.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
     // There is nowhere left to report a failure of this.
     let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// As `complain`, unless this line has been written before.
+fn complain_once(line: String) {
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if SAID.lock().is_ok_and(|mut said| said.insert(line.clone())) {
+        complain(&line);
+    }
+}
+
+fn tell_of_lock(notice: LockNotice) {
+    complain_once(notice.to_string());
 }

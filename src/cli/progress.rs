@@ -5,8 +5,8 @@ use std::sync::Mutex;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::Value;
 
-use super::complain;
-use crate::experiment::{Finished, Job, Progress, Record};
+use super::{complain, tell_of_lock};
+use crate::experiment::{Finished, Job, LockNotice, Progress, Record};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally {
@@ -42,6 +42,10 @@ impl Console {
 impl Progress for Console {
     fn advance(&self, cost: f64) {
         self.bar.inc(cost as u64);
+    }
+
+    fn lock_notice(&self, notice: LockNotice) {
+        self.bar.suspend(|| tell_of_lock(notice));
     }
 
     fn finish(&self, job: Job, finished: Finished, skipped: f64) {

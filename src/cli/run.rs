@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::arguments::Run;
 use super::progress::Console;
-use super::{Catalogue, Failure, complain, print};
+use super::{Catalogue, Failure, complain, print, tell_of_lock};
 use crate::experiment::{FolderLock, Freshness, Job, Lookup, Runner, Store, write_if_changed};
 use crate::report::{Results, Verdicts, page, write_outputs};
 use crate::spec::Spec;
@@ -31,7 +31,7 @@ pub(super) fn run(arguments: &Run, catalogue: &Catalogue) -> Result<(), Failure>
         print(&format!("{} ran, {} reused, {} failed\n", tally.ran, tally.reused, tally.failed))?;
         if arguments.shard.is_none() && tally.ran + tally.reused > 0 {
             let mut experiments = load_results(&specs, &store, Freshness::Current)?;
-            let lock = FolderLock::acquire(&store.root)?;
+            let lock = FolderLock::acquire(&store.root, &tell_of_lock)?;
             let written = experiments.par_iter_mut().map(|results| write_outputs(results, out, &lock));
             for path in written.collect::<Result<Vec<_>, _>>()?.concat() {
                 print(&format!("{}\n", path.display()))?;

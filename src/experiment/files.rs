@@ -1,6 +1,6 @@
 //! Writing files so that an interruption or a second run leaves nothing half done.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -35,19 +35,46 @@ pub(crate) struct FolderLock {
     _file: File,
 }
 
+/// Why a lock was not simply taken.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum LockNotice {
+    #[error("waiting for another run that is writing to {}", .0.display())]
+    Waiting(PathBuf),
+    #[error(
+        "warning: this file system gives no locks ({0}); do not let two runs compute the same case at once"
+    )]
+    Unavailable(io::Error),
+}
+
 impl FolderLock {
     /// Makes the folder, and waits for any other holder.
-    pub fn acquire(folder: &Path) -> Result<Self, FileError> {
+    pub fn acquire(folder: &Path, tell: &dyn Fn(LockNotice)) -> Result<Self, FileError> {
         fs::create_dir_all(folder).map_err(FileError::writing(folder))?;
         let path = folder.join(LOCK_FILE);
-        let file =
-            File::options().create(true).append(true).open(&path).map_err(FileError::writing(&path))?;
-        match file.lock() {
-            // Some cluster file systems have no locks. The checksums still expose a clash there.
-            Err(error) if error.kind() != ErrorKind::Unsupported => Err(FileError::writing(&path)(error)),
-            _ => Ok(Self { _file: file }),
-        }
+        // Windows cannot lock a file that is open for appending only.
+        let file = File::options().create(true).truncate(false).read(true).write(true).open(&path);
+        let file = file.map_err(FileError::writing(&path))?;
+        finish_locking(file.try_lock(), || file.lock(), folder, tell);
+        Ok(Self { _file: file })
     }
+}
+
+/// Cluster file systems refuse locks with many codes, so no error stops a run. The checksums still expose a clash.
+fn finish_locking(
+    attempt: Result<(), TryLockError>,
+    wait: impl FnOnce() -> io::Result<()>,
+    folder: &Path,
+    tell: &dyn Fn(LockNotice),
+) {
+    let locked = match attempt {
+        Ok(()) => Ok(()),
+        Err(TryLockError::Error(error)) => Err(error),
+        Err(TryLockError::WouldBlock) => {
+            tell(LockNotice::Waiting(folder.into()));
+            wait()
+        }
+    };
+    locked.unwrap_or_else(|error| tell(LockNotice::Unavailable(error)));
 }
 
 /// Where a file is assembled. The name is fixed, so the next run clears up after a killed one.
@@ -81,4 +108,24 @@ pub(crate) fn write_if_changed(path: &Path, contents: &[u8], _lock: &FolderLock)
 pub(super) fn remove_if_present(path: &Path) -> io::Result<()> {
     fs::remove_file(path)
         .or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use super::*;
+
+    #[test]
+    fn a_file_system_without_locks_is_warned_of() {
+        // Linux's ENOLCK and ENOTSUPP.
+        for code in [37, 524] {
+            let (refusal, told) =
+                (TryLockError::Error(io::Error::from_raw_os_error(code)), RefCell::new(Vec::new()));
+            finish_locking(Err(refusal), || Ok(()), Path::new("results"), &|notice| {
+                told.borrow_mut().push(notice)
+            });
+            assert!(matches!(told.borrow()[..], [LockNotice::Unavailable(_)]));
+        }
+    }
 }

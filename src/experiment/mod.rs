@@ -12,7 +12,7 @@ mod simulation;
 mod store;
 mod theta_map;
 
-pub(crate) use files::{FileError, FolderLock, write_if_changed};
+pub(crate) use files::{FileError, FolderLock, LockNotice, write_if_changed};
 pub(crate) use outcome::{Dataset, Outcome, leaves};
 pub(crate) use runner::{Finished, Job, Progress, Runner, Shard};
 pub(crate) use store::{Freshness, Lookup, Record, Store};

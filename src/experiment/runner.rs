@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::{CaseError, FolderLock, Lookup, Outcome, Record, Store, compute, cost};
+use super::{CaseError, FolderLock, LockNotice, Lookup, Outcome, Record, Store, compute, cost};
 use crate::dg::Execution;
 use crate::spec::{Case, Spec};
 
@@ -68,6 +68,7 @@ pub(crate) enum Finished {
 pub(crate) trait Progress: Sync {
     /// Another `cost` has been worked off.
     fn advance(&self, cost: f64);
+    fn lock_notice(&self, notice: LockNotice);
     /// `skipped` is the part of the job's cost that took no time.
     fn finish(&self, job: Job, finished: Finished, skipped: f64);
 }
@@ -116,7 +117,9 @@ impl Runner<'_> {
         advance: &dyn Fn(f64),
     ) -> Result<Finished, CaseError> {
         // A second run waits here, and then finds the first one's result.
-        let lock = FolderLock::acquire(&self.store.folder(&spec.name, case))?;
+        let lock = FolderLock::acquire(&self.store.folder(&spec.name, case), &|notice| {
+            self.progress.lock_notice(notice)
+        })?;
         match self.store.lookup(&spec.name, case) {
             Lookup::Current(_) if !self.force => return Ok(Finished::Reused),
             Lookup::NewerFormat(format) if !self.force => return Err(CaseError::NewerFormat(format)),

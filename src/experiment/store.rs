@@ -12,7 +12,7 @@ use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
 use super::files::{LOCK_FILE, draft_of, remove_if_present};
-use super::{Dataset, FileError, FolderLock, Outcome, leaves, write_if_changed};
+use super::{Dataset, FileError, FolderLock, LockNotice, Outcome, leaves, write_if_changed};
 use crate::simd::VectorPath;
 use crate::spec::{Case, Name};
 
@@ -242,11 +242,11 @@ impl Store {
     }
 
     /// Deletes every stored result and nothing else. Returns how many there were.
-    pub fn clean(&self) -> Result<usize, FileError> {
+    pub fn clean(&self, tell: &dyn Fn(LockNotice)) -> Result<usize, FileError> {
         let mut count = 0;
         for folder in self.case_folders().iter().map(|folder| self.root.join(folder)) {
             if let Ok(record) = Record::summary(&folder) {
-                let _lock = FolderLock::acquire(&folder)?;
+                let _lock = FolderLock::acquire(&folder, tell)?;
                 record.remove_files(&BTreeMap::new())?;
                 let drafts = record
                     .files

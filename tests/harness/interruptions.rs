@@ -99,3 +99,18 @@ fn two_runs_into_one_folder_do_each_case_once() {
     sandbox.run(0, "diff --against alone --tolerance 0");
     assert_eq!(sandbox.read("figures/slab.svg"), sandbox.read("alone/figures/slab.svg"));
 }
+
+#[test]
+fn a_run_says_that_it_waits_for_a_lock() {
+    let sandbox = Sandbox::with(SLAB.replace("[M1, M2]", "[M1]"));
+    sandbox.write("results/slab/M1/.lock", "");
+    let held = std::fs::File::open(sandbox.path("results/slab/M1/.lock")).unwrap();
+    held.lock().unwrap();
+    let mut child =
+        sandbox.command("run slab.yaml").stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut messages = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert_says(&messages.next().unwrap().unwrap(), &["waiting for another run", "slab/M1"]);
+    assert!(!sandbox.path("results/slab/M1/summary.json").exists());
+    held.unlock().unwrap();
+    assert!(child.wait().unwrap().success());
+}
