@@ -1,20 +1,8 @@
 //! Closures: from moments to the ansatz, the flux and the characteristic fields (Sections 2.2 and 3.3).
 
-mod adaptive;
-mod ansatz;
-mod batch;
-mod characteristic;
 mod entropy;
-mod gauss;
-mod jacobi;
-mod linear;
-mod newton;
-mod standalone;
-mod state;
+mod legendre;
 
-pub(crate) use characteristic::{Characteristics, MAX_CONDITION};
-pub use entropy::ClosureWork;
-pub(crate) use entropy::{EntropyClosure, Optimizer};
-pub(crate) use linear::LinearClosure;
-pub use standalone::{Closed, Closure, ClosureError};
-pub(crate) use state::{Scratch, WarmStart};
+pub(crate) use entropy::{Characteristics, EntropyClosure, MAX_CONDITION, Optimizer, Scratch, WarmStart};
+pub use entropy::{Closed, Closure, ClosureError, ClosureWork};
+pub(crate) use legendre::LinearClosure;

@@ -1,8 +1,8 @@
 //! The characteristic fields of the flux Jacobian J·H⁻¹, (3.4).
 
-use super::entropy::EntropyClosure;
 use super::gauss::{refine_speeds, vandermonde};
 use super::jacobi::diagonalize;
+use super::optimizer::EntropyClosure;
 use super::state::{Iterate, Scratch, Shape, WarmStart, with_shape};
 use crate::simd::{Lanes, Mask, Vector};
 

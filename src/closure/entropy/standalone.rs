@@ -1,6 +1,6 @@
 //! Closing moment vectors outside a simulation, for library users.
 
-use super::entropy::{ClosureWork, EntropyClosure, Optimizer};
+use super::optimizer::{ClosureWork, EntropyClosure, Optimizer};
 use super::state::{Scratch, WarmStart};
 use crate::angular::{Basis, Model, ModelError};
 use crate::simd::{Dispatcher, LANES, Lanes, Vector, VectorPath, dispatch};
