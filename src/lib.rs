@@ -6,6 +6,7 @@
 //! | close a moment vector | [`Closure`] |
 //! | test or limit realizability | [`RealizableSet`] |
 //! | run a problem given as Rust closures | [`Problem`], [`Scheme`], [`Solver`] |
+//! | run a closure of your own | [`MomentClosure`] |
 //!
 //! `examples/` has a program for each. Section and equation numbers refer to the paper.
 //!
@@ -41,7 +42,7 @@ mod angular;
 mod simd;
 
 pub use angular::{Model, ModelError};
-pub use closure::{Closed, Closure, ClosureError, ClosureWork};
+pub use closure::{Closed, Closure, ClosureError, ClosureFault, ClosureWork, MomentClosure};
 pub use dg::{
     Collisions, Execution, Field, Flux, Input, MassBalance, Observer, Scheme, SlopeLimiter, Solver,
     SolverError, Step, TimeStepper, Warning, Work,

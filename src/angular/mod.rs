@@ -3,7 +3,9 @@
 mod basis;
 mod model;
 mod quadrature;
+mod side;
 
 pub(crate) use basis::Basis;
 pub use model::{Model, ModelError};
 pub(crate) use quadrature::{Rule, legendre};
+pub(crate) use side::Side;

@@ -1,6 +1,9 @@
 //! Gauss-Lobatto rules.
 
 use std::f64::consts::PI;
+use std::ops::Range;
+
+use super::Side;
 
 /// The Legendre polynomials P₀(x), P₁(x), …
 pub(crate) fn legendre(x: f64) -> impl Iterator<Item = f64> {
@@ -55,6 +58,14 @@ impl Rule {
 
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The nodes of a symmetric rule that move towards `side`.
+    pub fn towards(&self, side: Side) -> Range<usize> {
+        match side {
+            Side::Left => 0..self.len() / 2,
+            Side::Right => self.len().div_ceil(2)..self.len(),
+        }
     }
 
     pub fn points(&self) -> impl Iterator<Item = (f64, f64)> + Clone {

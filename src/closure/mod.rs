@@ -1,8 +1,19 @@
 //! Closures: from moments to the ansatz, the flux and the characteristic fields (Sections 2.2 and 3.3).
+//!
+//! `batch.rs` says what the solver asks of a closure, and `family.rs` picks the one that a model names.
 
+mod batch;
 mod entropy;
+mod family;
 mod legendre;
+mod outside;
 
-pub(crate) use entropy::{Characteristics, EntropyClosure, MAX_CONDITION, Optimizer, Scratch, WarmStart};
+pub(crate) use batch::{
+    Batch, BatchClosure, Characteristics, Failure, Fields, MAX_CONDITION, Memory, Nature, Outputs, Ray,
+    Shortcuts,
+};
 pub use entropy::{Closed, Closure, ClosureError, ClosureWork};
-pub(crate) use legendre::LinearClosure;
+pub(crate) use entropy::{Optimizer, WarmStart};
+pub(crate) use family::{ClosureOptions, built_in};
+pub(crate) use outside::Adapter;
+pub use outside::{ClosureFault, MomentClosure};

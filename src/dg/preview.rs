@@ -1,8 +1,8 @@
 //! A look at a simulation before it runs: whether its data are sound, and what it will cost.
 
-use super::block::Scratch;
+use super::interface::{Scheme, SolverError, Warning};
 use super::setup::Setup;
-use super::{Scheme, SolverError, Warning};
+use super::state::Scratch;
 use crate::angular::Model;
 use crate::problem::Problem;
 use crate::simd::{Dispatcher, Lanes, dispatch};
@@ -21,7 +21,7 @@ impl Preview {
     pub fn memory(model: Model, scheme: &Scheme) -> f64 {
         let (n, points) = (model.moments() as f64, scheme.degree as f64 + 3.0);
         let warm = if model.is_entropy_based() { (n + 8.0).powi(2) / 2.0 } else { 0.0 };
-        8.0 * scheme.cells as f64 * (40.0 + points * (6.0 * n + warm))
+        8.0 * scheme.cells as f64 * (40.0 + points * (9.0 * n + warm))
     }
 
     pub fn new(
@@ -30,7 +30,7 @@ impl Preview {
         scheme: &Scheme,
         stops: Vec<f64>,
     ) -> Result<Self, SolverError> {
-        Ok(Self { setup: Setup::new(problem, model, scheme, Dispatcher::best())?, stops })
+        Ok(Self { setup: Setup::new(problem, model, None, scheme, Dispatcher::best())?, stops })
     }
 
     pub fn steps(&self) -> f64 {
@@ -41,22 +41,23 @@ impl Preview {
     /// Samples the data as the solver will, and returns what is doubtful about them.
     pub fn check_data(&self) -> Result<Vec<Warning>, SolverError> {
         let (setup, end) = (&self.setup, self.stops.last().copied().unwrap_or_default());
-        let Scratch { mut sampling, mut points, .. } = Scratch::new(setup);
-        dispatch!(setup.path, V => {
-            for first in setup.mesh.blocks() {
-                for density in setup.source.iter().chain([&setup.initial]) {
-                    setup.sample_block::<V>(density, 0.0, first, &mut points, &mut sampling)?;
+        let (grid, parts) = (setup.grid(), &setup.discretization);
+        let Scratch { mut sampling, mut at_points, .. } = setup.scratch();
+        dispatch!(parts.path, V => {
+            for first in grid.mesh.blocks() {
+                for density in parts.operator.source.density.iter().chain([&parts.initial.density]) {
+                    density.sample_block::<V>(0.0, grid, first, &mut at_points, &mut sampling)?;
                 }
             }
-            for (inflow, x) in setup.inflows.iter().zip(setup.mesh.domain) {
+            for (inflow, x) in parts.operator.walls.inflows.iter().zip(grid.mesh.domain) {
                 let Some(inflow) = inflow else { continue };
                 for check in 0..=if inflow.unsteady { INFLOW_CHECKS } else { 0 } {
                     let t = end * f64::from(check) / f64::from(INFLOW_CHECKS);
-                    setup.sample::<V>(inflow, t, &Lanes::splat(x), &mut sampling)?;
+                    inflow.sample::<V>(t, &Lanes::splat(x), &mut sampling)?;
                 }
             }
             Ok::<(), SolverError>(())
         })?;
-        Ok(setup.probe(end))
+        Ok(setup.warnings(end))
     }
 }

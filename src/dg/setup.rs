@@ -1,127 +1,158 @@
-//! The checked and tabulated form of a problem and a scheme, shared by all threads.
+//! Checks a problem and a scheme, and puts the solver's parts together.
 
-use super::collision::KernelMatrix;
-use super::data::Density;
-use super::element::{Element, Table};
-use super::mesh::Mesh;
-use super::stepper::Schedule;
-use super::{Collisions, Flux, Input, Scheme, SolverError};
+use std::sync::Arc;
+
+use super::data::{Density, InitialState, sample_medium};
+use super::grid::{Element, Grid, Mesh};
+use super::interface::{self, Input, Scheme, SolverError, Warning};
+use super::limit::Limiters;
+use super::operator::{Collisions, KernelMatrix, Operator, Source, Transport, Walls};
+use super::state::{Block, Halo, Medium, Neighbour, Scratch, Sizes};
+use super::survey::Survey;
+use super::time::{Discretization, Schedule, ssp_coefficient};
 use crate::angular::{Basis, Model};
-use crate::closure::{EntropyClosure, LinearClosure};
-use crate::problem::{Problem, Wall};
-use crate::realizability::Cone;
-use crate::simd::{Dispatcher, LANES, Lanes};
+use crate::closure::{self, Adapter, BatchClosure, ClosureOptions, MomentClosure};
+use crate::problem::Problem;
+use crate::simd::Dispatcher;
 
-#[allow(clippy::large_enum_variant, reason = "a solver has one")]
-pub(super) enum Closure {
-    Entropy { closure: EntropyClosure, cone: Cone },
-    Linear(LinearClosure),
-}
-
-pub(crate) struct Setup {
-    pub(super) problem: Problem,
-    pub(super) scheme: Scheme,
-    pub(super) path: Dispatcher,
-    pub mesh: Mesh,
-    pub basis: Basis,
-    pub(super) element: Element,
-    /// Takes the fluxes at the points to the volume term of each mode.
-    pub(super) volume: Table,
-    pub(super) closure: Closure,
-    pub(super) kernel: Option<KernelMatrix>,
-    /// For the kinetic flux: μ·b(μ) on the nodes that move left, and on those that move right.
-    pub(super) upwind: [Vec<f64>; 2],
-    pub(super) initial: Density,
-    pub(super) source: Option<Density>,
-    pub(super) inflows: [Option<Density>; 2],
-    /// The longest step that keeps cell means realizable.
-    pub(super) step_bound: f64,
+pub(super) struct Setup {
+    pub problem: Problem,
+    pub discretization: Discretization,
+    /// Each thread works with a fork of this.
+    pub closure: Box<dyn BatchClosure>,
+    /// The user's closure, if it takes all points at once.
+    pub all_points: Option<Adapter>,
+    pub sizes: Sizes,
+    /// One for each block.
+    media: Vec<Medium>,
 }
 
 impl Setup {
+    /// With `own`, the model lends its basis to that closure.
     pub fn new(
         problem: &Problem,
         model: Model,
+        own: Option<Arc<dyn MomentClosure>>,
         scheme: &Scheme,
         path: Dispatcher,
     ) -> Result<Self, SolverError> {
         scheme.check()?;
-        let mesh = Mesh { domain: problem.domain, cells: scheme.cells };
-        check_geometry(problem, mesh)?;
-        let basis = Basis::new(model, scheme.angular_nodes)?;
+        let grid =
+            Grid { mesh: Mesh::uniform(problem.domain, scheme.cells), element: Element::new(scheme.degree) };
+        check_geometry(problem, &grid.mesh)?;
+        let basis = Arc::new(Basis::new(model, scheme.angular_nodes)?);
         let kernel =
             problem.kernel.anisotropic().map(|kernel| KernelMatrix::new(&basis, kernel)).transpose()?;
-        if kernel.is_some() && scheme.collisions == Collisions::Split {
+        if kernel.is_some() && scheme.collisions == interface::Collisions::Split {
             return Err(SolverError::SplitKernel);
         }
-        let closure = if model.is_entropy_based() {
-            Closure::Entropy {
-                closure: EntropyClosure::new(&basis, &scheme.optimizer(), path),
-                cone: Cone::new(&basis, scheme.realizability_limiter)?,
-            }
-        } else {
-            Closure::Linear(LinearClosure::new(&basis))
-        };
-        let upwind = |side: usize| -> Vec<f64> {
-            let half = basis.rule.len() / 2;
-            let rows = basis.rows().filter(|_| scheme.flux == Flux::Kinetic);
-            rows.flat_map(|row| {
-                row.iter().zip(&basis.rule.nodes).map(|(b, mu)| b * mu).skip(side * half).take(half)
-            })
-            .collect()
-        };
-        let element = Element::new(scheme.degree);
-        let angles = basis.rule.sample_angles();
-        let inflow = |side: usize, input| match &problem.walls.as_ref()?[side] {
-            Wall::Inflow(inflow) => Some(Density::new(input, &inflow.psi, inflow.density, &angles, path)),
-            Wall::Reflecting => None,
-        };
-        let mut setup = Self {
-            upwind: [upwind(0), upwind(1)],
-            initial: Density::new(Input::Initial, &problem.initial, None, &angles, path),
-            source: (problem.source.as_constant() != Some(0.0))
-                .then(|| Density::new(Input::Source, &problem.source, None, &angles, path)),
-            inflows: [inflow(0, Input::LeftInflow), inflow(1, Input::RightInflow)],
-            problem: problem.clone(),
-            scheme: scheme.clone(),
-            volume: element.stiffness.map(|row| row.map(|entry| entry / mesh.width())),
-            element,
-            step_bound: 0.0,
-            path,
-            mesh,
-            basis,
-            closure,
-            kernel,
-        };
-        setup.step_bound = setup.realizability_bound()?;
-        Ok(setup)
-    }
 
-    /// (3.13) with equality, for each Euler step of the Runge-Kutta method.
-    fn realizability_bound(&self) -> Result<f64, SolverError> {
-        let loss = self.kernel.as_ref().map_or(1.0, |kernel| kernel.largest_loss);
-        let mut total = 0.0f64;
-        for first in self.mesh.blocks() {
-            let [absorption, scattering] = self.coefficients(first)?;
-            for lane in 0..LANES {
-                let rates = Lanes::column(&absorption, lane).zip(Lanes::column(&scattering, lane));
-                total = rates.fold(total, |total, (a, s)| total.max(a + loss * s));
-            }
+        let options =
+            ClosureOptions { optimizer: scheme.optimizer(), limiter: scheme.realizability_limiter, path };
+        let mut closure = closure::built_in(basis.clone(), &options)?;
+        let all_points =
+            own.clone().filter(|own| own.takes_all_points()).map(|own| Adapter::new(own, closure.fork()));
+        if let Some(own) = own {
+            closure = Box::new(Adapter::new(own, closure));
         }
-        let total = if self.scheme.collisions == Collisions::Split { 0.0 } else { total };
-        let streaming = self.element.edge_weight() * self.mesh.width();
-        Ok(self.scheme.stepper().coefficient() * streaming / (1.0 + total * streaming))
+        let nature = closure.nature();
+
+        let floor = nature.needs_floor.then_some(problem.floor);
+        let density = |input, function| Density::new(input, function, &basis, path);
+        let initial = InitialState::new(problem, density(Input::Initial, &problem.initial).with_floor(floor));
+        let has_source = problem.source.as_constant() != Some(0.0);
+        let operator = Operator {
+            transport: Transport::new(&grid, scheme.flux, nature, path),
+            walls: Walls::new(problem, &basis, floor, path),
+            collisions: Collisions { isotropic: basis.isotropic.clone(), kernel },
+            source: Source { density: has_source.then(|| density(Input::Source, &problem.source)) },
+            grid,
+        };
+        let limiters = Limiters::new(scheme, &*closure);
+
+        let Grid { mesh, element } = &operator.grid;
+        let media: Vec<Medium> = mesh
+            .blocks()
+            .map(|first| sample_medium(problem, &operator.grid, first))
+            .collect::<Result<_, _>>()?;
+        let densities = operator.walls.inflows.iter().chain([&operator.source.density]).flatten();
+        let sizes = Sizes {
+            moments: basis.len(),
+            modes: element.modes,
+            points: element.points.len(),
+            nodes: basis.rule.len(),
+            shared_modes: limiters.shared_modes(),
+            formula: densities.map(Density::scratch_len).fold(initial.density.scratch_len(), usize::max),
+            has_source,
+            has_kernel: operator.collisions.needs_ansatz(),
+        };
+        let discretization = Discretization {
+            step_bound: realizability_bound(&operator, scheme, &media),
+            halo: Halo::new(sizes, media.len()),
+            scheme: scheme.clone(),
+            path,
+            basis,
+            nature,
+            initial,
+            operator,
+            limiters,
+        };
+        Ok(Self { problem: problem.clone(), discretization, closure, all_points, sizes, media })
     }
 
-    pub(super) fn schedule(&self, from: f64, to: f64) -> Schedule {
-        Schedule::new(from, to, self.step_bound, self.scheme.time_step)
+    pub fn grid(&self) -> &Grid {
+        &self.discretization.operator.grid
+    }
+
+    /// Empty blocks for the whole mesh.
+    pub fn blocks(&self) -> impl Iterator<Item = Block> {
+        let (mesh, memory) = (&self.grid().mesh, self.closure.memory());
+        mesh.blocks().zip(&self.media).enumerate().map(move |(number, (first, &medium))| {
+            let neighbours = Neighbour::of(number, self.media.len(), self.problem.walls.is_none());
+            Block::new(self.sizes, mesh, first, neighbours, medium, &memory)
+        })
+    }
+
+    /// Working memory for one thread.
+    pub fn scratch(&self) -> Scratch {
+        Scratch::new(self.sizes, self.closure.fork())
+    }
+
+    pub fn schedule(&self, from: f64, to: f64) -> Schedule {
+        Schedule::new(from, to, self.discretization.step_bound, self.discretization.scheme.time_step)
+    }
+
+    /// What a look at the data between t = 0 and `until` shows to be doubtful.
+    pub fn warnings(&self, until: f64) -> Vec<Warning> {
+        Survey { problem: &self.problem, discretization: &self.discretization }.probe(until)
     }
 }
 
-fn check_geometry(problem: &Problem, mesh: Mesh) -> Result<(), SolverError> {
+/// (3.13) with equality, for each Euler step of the Runge-Kutta method, in the cell where it is tightest.
+fn realizability_bound(operator: &Operator, scheme: &Scheme, media: &[Medium]) -> f64 {
+    let Grid { mesh, element } = &operator.grid;
+    let loss = operator.collisions.kernel.as_ref().map_or(1.0, |kernel| kernel.largest_loss);
+    let mut bound = f64::INFINITY;
+    for (first, medium) in mesh.blocks().zip(media) {
+        for lane in 0..mesh.cells_from(first) {
+            let rates = medium.absorption.iter().zip(&medium.scattering);
+            let total = match scheme.collisions {
+                interface::Collisions::Split => 0.0,
+                interface::Collisions::Explicit => {
+                    rates.map(|(a, s)| a.0[lane] + loss * s.0[lane]).fold(0.0, f64::max)
+                }
+            };
+            let streaming = element.edge_weight() * mesh.width(first + lane);
+            bound = bound.min(ssp_coefficient(scheme.stepper()) * streaming / (1.0 + total * streaming));
+        }
+    }
+    bound
+}
+
+fn check_geometry(problem: &Problem, mesh: &Mesh) -> Result<(), SolverError> {
     let [left, right] = problem.domain;
     let resolvable =
-        mesh.width() > 1e-9 * left.abs().max(right.abs()) && (1e-30..1e30).contains(&(right - left));
+        mesh.mean_width() > 1e-9 * left.abs().max(right.abs()) && (1e-30..1e30).contains(&(right - left));
     Input::Domain.require(
         right - left,
         resolvable,

@@ -1,16 +1,16 @@
 //! The time loop.
 
-use super::block::{Block, Scratch};
-use super::boundary::Board;
-use super::operator::Forced;
-use super::scheme::ForcedRegularization;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::grid::{Field, Grid};
+use super::interface::{Input, MassBalance, Scheme, SolverError, Warning, Work};
+use super::parallel::{Slot, with_team};
 use super::setup::Setup;
-use super::steady::SteadyWatch;
-use super::team::{Slot, Team, with_team};
-use super::update::Pass;
-use super::work::Tally;
-use super::{Collisions, Field, Input, MassBalance, Scheme, SolverError, Warning, Work};
+use super::state::{Block, Scratch};
+use super::time::{Clock, Marcher, SteadyWatch};
 use crate::angular::Model;
+use crate::closure::MomentClosure;
 use crate::problem::Problem;
 use crate::simd::{Dispatcher, LANES, Lanes, VectorPath};
 
@@ -36,13 +36,25 @@ impl Default for Execution {
 /// A finished time step, as an [`Observer`] sees it.
 pub struct Step<'a> {
     time: f64,
-    slots: &'a [Slot],
+    grid: &'a Grid,
+    slots: &'a [Slot<Block>],
+    stopped: AtomicBool,
 }
 
 impl Step<'_> {
     /// The time reached.
     pub fn time(&self) -> f64 {
         self.time
+    }
+
+    /// The solution now.
+    pub fn field(&self) -> Field {
+        field(self.grid, self.slots)
+    }
+
+    /// Ends the run after this step. The solver can be advanced again later.
+    pub fn stop(&self) {
+        self.stopped.store(true, Relaxed);
     }
 
     /// Writes each cell's largest realizability limiter θ since the last call.
@@ -78,23 +90,14 @@ impl<F: FnMut(&Step)> Observer for F {
 /// ```
 pub struct Solver {
     setup: Setup,
-    board: Board,
-    slots: Vec<Slot>,
-    own_scratch: Scratch,
-    helper_scratch: Vec<Scratch>,
+    slots: Vec<Slot<Block>>,
+    /// One for each thread.
+    scratch: Vec<Scratch>,
     clock: Clock,
     /// Kept from call to call, since those may be shorter than its interval.
     watch: Option<SteadyWatch>,
     initial_mass: f64,
     failure: Option<SolverError>,
-}
-
-/// How far a run has come.
-struct Clock {
-    time: f64,
-    steps: u64,
-    /// The forced regularizations still to come, the earliest last.
-    pending: Vec<ForcedRegularization>,
 }
 
 impl Solver {
@@ -110,31 +113,43 @@ impl Solver {
         scheme: &Scheme,
         execution: Execution,
     ) -> Result<Self, SolverError> {
+        Self::start(problem, model, None, scheme, execution)
+    }
+
+    /// Like [`with_execution`](Self::with_execution), with a closure of your own in place of a model.
+    pub fn with_closure(
+        problem: &Problem,
+        closure: impl MomentClosure,
+        scheme: &Scheme,
+        execution: Execution,
+    ) -> Result<Self, SolverError> {
+        Self::start(problem, closure.basis(), Some(Arc::new(closure)), scheme, execution)
+    }
+
+    pub(crate) fn start(
+        problem: &Problem,
+        model: Model,
+        own: Option<Arc<dyn MomentClosure>>,
+        scheme: &Scheme,
+        execution: Execution,
+    ) -> Result<Self, SolverError> {
         let path = Dispatcher::new(execution.path).ok_or(SolverError::Unavailable(execution.path))?;
-        let setup = Setup::new(problem, model, scheme, path)?;
-        let slots = setup
-            .mesh
-            .blocks()
-            .map(|first| Block::new(&setup, first).map(Slot::new))
-            .collect::<Result<Vec<_>, _>>()?;
+        let setup = Setup::new(problem, model, own, scheme, path)?;
+        let slots: Vec<_> = setup.blocks().map(Slot::new).collect();
         let threads = execution.threads.min(slots.len() / BLOCKS_PER_THREAD);
         let threads = if threads > 1 { threads.min(rayon::current_num_threads()) } else { 1 };
-        let mut pending = scheme.forced_regularizations.clone();
-        pending.sort_by(|a, b| b.t.total_cmp(&a.t));
         let mut solver = Self {
-            board: Board::new(&setup),
-            own_scratch: Scratch::new(&setup),
-            helper_scratch: (1..threads).map(|_| Scratch::new(&setup)).collect(),
-            clock: Clock { time: 0.0, steps: 0, pending },
+            scratch: (0..threads).map(|_| setup.scratch()).collect(),
+            clock: Clock::new(scheme),
             watch: None,
             initial_mass: 0.0,
             failure: None,
             setup,
             slots,
         };
-        with_team(&solver.setup, &solver.board, &solver.slots, &mut solver.own_scratch, &mut [], |team| {
-            team.run(Pass::Start)?;
-            team.run(Pass::Limit { t: 0.0, operator: true, forced: None })
+        let Self { setup, slots, scratch, clock, .. } = &mut solver;
+        with_team(&setup.discretization, slots, &mut scratch[..1], |team| {
+            Marcher { team, clock, all_points: setup.all_points.as_mut() }.start()
         })?;
         solver.initial_mass = solver.field().mass();
         Ok(solver)
@@ -145,7 +160,7 @@ impl Solver {
         self.advance_with(time, None, &mut |_: &Step| {}).map(drop)
     }
 
-    /// Advances to `time` and tells `observer` of each step.
+    /// Advances to `time` and tells `observer` of each step, which may [stop](Step::stop) it sooner.
     ///
     /// With a `steady_tolerance` it stops early, and returns true, once ‖∂ū/∂t‖₁ / ‖ū‖₁ over the cell
     /// means falls below that. The rate is taken over the time in which light crosses a tenth of the slab.
@@ -161,25 +176,30 @@ impl Solver {
             "a finite time that is not in the past",
         )?;
         self.failure.clone().map_or(Ok(()), Err)?;
-        let (setup, slots, clock) = (&self.setup, &self.slots, &mut self.clock);
+        let Self { setup, slots, scratch, clock, watch, .. } = self;
         let schedule = setup.schedule(clock.time, time);
+        let grid = &setup.discretization.operator.grid;
         let mut watch = steady_tolerance.map(|tolerance| {
-            (self.watch.get_or_insert_with(|| SteadyWatch::new(setup, slots, clock.time)), tolerance)
+            (watch.get_or_insert_with(|| SteadyWatch::new(&grid.mesh, slots, clock.time)), tolerance)
         });
-        let outcome =
-            with_team(setup, &self.board, slots, &mut self.own_scratch, &mut self.helper_scratch, |team| {
-                for step in 1..=schedule.steps {
-                    clock.step(setup, team, schedule.time(step))?;
-                    observer.step(&Step { time: clock.time, slots });
-                    if watch
-                        .as_mut()
-                        .is_some_and(|(watch, tolerance)| watch.is_steady(slots, clock.time, *tolerance))
-                    {
-                        return Ok(true);
-                    }
+        let outcome = with_team(&setup.discretization, slots, scratch, |team| {
+            let mut marcher = Marcher { team, clock, all_points: setup.all_points.as_mut() };
+            for number in 1..=schedule.steps {
+                marcher.step(schedule.time(number))?;
+                let step = Step { time: marcher.clock.time, grid, slots, stopped: AtomicBool::new(false) };
+                observer.step(&step);
+                if watch
+                    .as_mut()
+                    .is_some_and(|(watch, tolerance)| watch.is_steady(slots, step.time, *tolerance))
+                {
+                    return Ok(true);
                 }
-                Ok(false)
-            });
+                if step.stopped.into_inner() {
+                    break;
+                }
+            }
+            Ok(false)
+        });
         self.failure = outcome.clone().err();
         outcome
     }
@@ -196,11 +216,7 @@ impl Solver {
 
     /// The solution now.
     pub fn field(&self) -> Field {
-        let mut field = Field::zeros(self.setup.mesh, self.setup.element.modes, self.setup.basis.len());
-        for block in self.slots.iter().map(Slot::lock) {
-            field.set_block(block.first, &block.coefficients);
-        }
-        field
+        field(self.setup.grid(), &self.slots)
     }
 
     /// The work and the repairs so far.
@@ -218,11 +234,13 @@ impl Solver {
             ..MassBalance::default()
         };
         for block in self.slots.iter().map(Slot::lock) {
-            let total =
-                |tally: Tally| tally.sum.0[..block.cells].iter().sum::<f64>() * self.setup.mesh.width();
-            balance.inflow += total(block.ledger.inflow);
-            balance.emitted += total(block.ledger.emitted);
-            balance.absorbed += total(block.ledger.absorbed);
+            let total = |per_length: Lanes| {
+                let in_mean_widths = (0..block.cells).map(|lane| per_length.0[lane] / block.fineness.0[lane]);
+                in_mean_widths.sum::<f64>() * self.setup.grid().mesh.mean_width()
+            };
+            balance.inflow += total(block.ledger.inflow.sum);
+            balance.emitted += total(block.ledger.emitted.sum);
+            balance.absorbed += total(block.ledger.absorbed.sum);
         }
         balance.defect =
             balance.current - balance.initial - balance.inflow - balance.emitted + balance.absorbed;
@@ -231,41 +249,14 @@ impl Solver {
 
     /// What a look at the data between t = 0 and `until` shows to be doubtful.
     pub fn warnings(&self, until: f64) -> Vec<Warning> {
-        self.setup.probe(until)
+        self.setup.warnings(until)
     }
 }
 
-impl Clock {
-    /// One time step. Explicit collisions leave the operator evaluated for the next one.
-    fn step(&mut self, setup: &Setup, team: &mut Team, end: f64) -> Result<(), SolverError> {
-        let (t, dt) = (self.time, end - self.time);
-        let split = setup.scheme.collisions == Collisions::Split;
-        if split {
-            team.run(Pass::Collide { t, dt: dt / 2.0 })?;
-            team.run(Pass::Limit { t, operator: true, forced: self.due(setup, t) })?;
-        }
-        let stages = setup.scheme.stepper().stages();
-        for stage in 0..stages.len() {
-            team.run(Pass::Stage { stage, t, dt })?;
-            team.run(match stages.get(stage + 1) {
-                Some(next) => Pass::Limit { t: t + next.time * dt, operator: true, forced: None },
-                None if split => Pass::Limit { t: end, operator: false, forced: None },
-                None => Pass::Limit { t: end, operator: true, forced: self.due(setup, end) },
-            })?;
-        }
-        if split {
-            team.run(Pass::Collide { t: t + dt / 2.0, dt: dt / 2.0 })?;
-            team.run(Pass::Limit { t: end, operator: false, forced: None })?;
-        }
-        (self.time, self.steps) = (end, self.steps + 1);
-        Ok(())
+fn field(grid: &Grid, slots: &[Slot<Block>]) -> Field {
+    let mut field = Field::zeros(grid.mesh.clone(), grid.element.modes, slots[0].lock().moments());
+    for block in slots.iter().map(Slot::lock) {
+        field.set_block(block.first, &block.coefficients);
     }
-
-    fn due(&mut self, setup: &Setup, t: f64) -> Option<Forced> {
-        let event = self.pending.pop_if(|event| event.t <= t)?;
-        let (cell, y) = setup.mesh.locate(event.x);
-        let distances = setup.element.points.nodes.iter().map(|node| (node - y).abs());
-        let (point, _) = distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some(Forced { cell, point, r: event.r })
-    }
+    field
 }

@@ -52,7 +52,7 @@ pub(super) fn compute(model: Model, example: &LimiterExample) -> Result<Outcome,
 }
 
 fn limit_cell(basis: &Basis, mean: &[f64], modes: &[Vec<f64>]) -> Result<Outcome, CaseError> {
-    let mut before = Field::zeros(Mesh { domain: [-0.5, 0.5], cells: 1 }, modes.len() + 1, mean.len());
+    let mut before = Field::zeros(Mesh::uniform([-0.5, 0.5], 1), modes.len() + 1, mean.len());
     before.block_mut(0).copy_from_slice(&[mean, &modes.concat()].concat());
     let mut after = before.clone();
     let theta = limit_field(&mut after, &Cone::new(basis, RealizabilityLimiter::default())?, None)[0];

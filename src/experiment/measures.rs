@@ -52,7 +52,7 @@ impl Snapshot {
         Self {
             t,
             mass: field.mass(),
-            l2: (density.iter().map(|u| u * u).sum::<f64>() * field.cell_width()).sqrt(),
+            l2: field.mesh.integral(density.iter().map(|u| u * u)).sqrt(),
             peak: density.iter().copied().fold(f64::MIN, f64::max),
             lowest: density.iter().copied().fold(f64::MAX, f64::min),
             centre: (density[(density.len() - 1) / 2] + density[density.len() / 2]) / 2.0,

@@ -71,7 +71,7 @@ fn cost(case: &Case) -> f64 {
         case.model.moments() as f64 / 40.0
     };
     run.steps
-        * run.scheme.stepper().stages().len() as f64
+        * run.scheme.stepper().stages() as f64
         * (run.scheme.cells * (run.scheme.degree + 1)) as f64
         * per_point
         / 4.0

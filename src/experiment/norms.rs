@@ -39,7 +39,7 @@ pub(super) fn cell_errors(
         exact(&mut values);
         let errors = rule.points().zip(values).map(|((y, weight), exact)| {
             let error = (field.value_in(cell, moment, y) - exact).abs();
-            Errors { l1: error * weight * field.cell_width() / 2.0, linf: error }
+            Errors { l1: error * weight * field.mesh.width(cell) / 2.0, linf: error }
         });
         errors.fold(Errors::default(), Errors::join)
     };

@@ -52,8 +52,7 @@ pub(super) fn compute(model: Model, study: &Reconstruction) -> Result<Outcome, C
         (1.0 - lambda) * near(beam, i) + lambda * 1e-8 * near(-1.0, i)
     };
 
-    let mut field =
-        Field::project(Mesh { domain: [-1.0, 1.0], cells: study.cells }, 2, model.moments(), curve);
+    let mut field = Field::project(Mesh::uniform([-1.0, 1.0], study.cells), 2, model.moments(), curve);
     let theta = limit_field(&mut field, &Cone::new(&basis, RealizabilityLimiter::Facets)?, study.margin);
 
     let mut cells = cell_file(model);

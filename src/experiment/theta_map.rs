@@ -19,8 +19,8 @@ impl ThetaMap {
     pub fn new(mesh: Mesh, final_time: f64) -> Self {
         Self {
             dataset: Dataset::new("theta", &["t", "x", "theta"]),
-            mesh,
             theta: vec![0.0; mesh.cells],
+            mesh,
             final_time,
             rows: 0.0,
         }

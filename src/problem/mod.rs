@@ -6,11 +6,11 @@ mod kernel;
 #[cfg(feature = "harness")]
 mod known;
 
-pub(crate) use definition::Wall;
 pub use definition::{Boundary, Problem};
+pub(crate) use definition::{Pulse, Wall};
 pub(crate) use function::{Function, Sampler, Varies};
 pub use kernel::Kernel;
 #[cfg(feature = "harness")]
 pub(crate) use known::KnownSolution;
 #[cfg(feature = "harness")]
-pub(crate) use {definition::Inflow, definition::Pulse, function::Evaluate};
+pub(crate) use {definition::Inflow, function::Evaluate};

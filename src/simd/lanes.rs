@@ -81,6 +81,11 @@ impl Mask {
         (self & Self::single(lane)).any()
     }
 
+    /// The lanes that pass `test`.
+    pub fn filter(self, mut test: impl FnMut(usize) -> bool) -> Self {
+        self.lanes().filter(|&lane| test(lane)).map(Self::single).fold(Self::NONE, BitOr::bitor)
+    }
+
     pub fn count(self) -> u64 {
         self.0.count_ones().into()
     }

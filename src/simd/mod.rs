@@ -5,6 +5,7 @@
 //! calls with vectors must be `#[inline(always)]` or a [`kernel!`] itself, or it is compiled without
 //! the instruction set.
 
+mod banded;
 mod isa;
 mod lanes;
 mod math;
@@ -12,6 +13,7 @@ mod pack;
 mod path;
 mod vector;
 
+pub(crate) use banded::Banded;
 pub(crate) use isa::prefetch;
 pub(crate) use lanes::{LANES, Lanes, Mask};
 pub(crate) use math::{exp, exp_moderate, rough_ln};

@@ -144,7 +144,7 @@ fn key(name: &str) -> KeyPath {
 
 impl ProblemKeys {
     pub fn resolve(&self, cells: usize, resolver: Resolver) -> Result<ResolvedProblem, Fault> {
-        let mesh = Mesh { domain: resolver.interval(&self.domain, key("domain"))?, cells };
+        let mesh = Mesh::uniform(resolver.interval(&self.domain, key("domain"))?, cells);
         let final_time = resolver.number(&self.final_time, key("final_time"))?;
         Fault::unless(
             final_time > 0.0,
@@ -158,7 +158,7 @@ impl ProblemKeys {
             "give a positive tolerance, such as 1e-6",
         )?;
 
-        let spans = self.region_spans(mesh, resolver)?;
+        let spans = self.region_spans(&mesh, resolver)?;
         let field =
             |name, base: &Option<Scalar>, of_region: fn(&RegionKeys) -> &Option<Scalar>, allowed, default| {
                 let read = |value, key: KeyPath| {
@@ -207,7 +207,7 @@ impl ProblemKeys {
     }
 
     /// Each region's ends, moved onto the cell edges that they name.
-    fn region_spans(&self, mesh: Mesh, resolver: Resolver) -> Result<Vec<[f64; 2]>, Fault> {
+    fn region_spans(&self, mesh: &Mesh, resolver: Resolver) -> Result<Vec<[f64; 2]>, Fault> {
         Fault::unless(
             self.regions.len() <= MAX_REGIONS,
             key("regions"),
@@ -225,7 +225,7 @@ impl ProblemKeys {
                     format!("{x} is outside the domain; stay within [{left}, {right}]"),
                 )?;
                 mesh.edge_at(x).map(|edge| mesh.position(edge, -1.0)).ok_or_else(|| {
-                    let fitting = (mesh.cells..mesh.cells.saturating_add(10_000)).find(|&cells| Mesh { cells, ..mesh }.edge_at(x).is_some());
+                    let fitting = (mesh.cells..mesh.cells.saturating_add(10_000)).find(|&cells| Mesh::uniform(mesh.domain, cells).edge_at(x).is_some());
                     let remedy = fitting.map_or(String::new(), |cells| format!(", or use a number of cells such as {cells}"));
                     Fault::at(&key, format!("the region's edge {x} lies inside one of the {} cells; move it to a cell edge{remedy}", mesh.cells))
                 })

@@ -12,7 +12,8 @@ use crate::simd::{LANES, Lanes, Vector};
 
 const ARMIJO: f64 = 1e-3;
 const MAX_HALVINGS: usize = 30;
-/// Added to each pivot, so that a singular Hessian still gives a finite step.
+/// Added to each pivot, so that a singular Hessian still gives a finite step. A pivot is the square of a
+/// polynomial whose values carry errors of up to 1e-13, so below this it has no digits.
 const PIVOT_FLOOR: f64 = 1e-26;
 
 #[derive(Clone, Debug)]
@@ -99,7 +100,8 @@ impl AdaptiveNewton {
             loop {
                 let rise =
                     self.exponentiate(exponent, change, size, weighted) - iterate.moments[0] - size * gain;
-                // Without slack for rounding, the test would stall just short of τ.
+                // Without slack for rounding, the test would stall just short of τ. The exponent is a sum of
+                // terms up to |α_i| + |size·d_i|, and each is allowed a few rounding errors.
                 if rise < 1e-15 * (2.0 + magnitude + size * length) - ARMIJO * size * decrement {
                     break;
                 }

@@ -9,7 +9,10 @@ use crate::simd::{Mask, Vector};
 /// With fewer unfinished lanes than this, solving them one by one is quicker.
 const FEWEST_LANES: u64 = 2;
 const MAX_ITERATIONS: usize = 12;
-/// The least Cholesky pivot of degree zero. Its rounding error, and this bound, grow with each degree.
+/// The least Cholesky pivot of degree zero: about ten rounding errors of the unit mass.
+///
+/// Pivot i is cᵀHc for the coefficients c of the monic orthogonal polynomial of degree i. Each entry of H is
+/// off by a rounding error, so the pivot is off by about ‖c‖² of them, and this bound grows with ‖c‖².
 const TRUSTED_PIVOT: f64 = 3e-15;
 
 /// The points that a batch leaves to the adaptive solver.

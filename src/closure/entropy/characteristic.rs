@@ -2,21 +2,12 @@
 
 use super::gauss::{refine_speeds, vandermonde};
 use super::jacobi::diagonalize;
-use super::optimizer::EntropyClosure;
+use super::optimizer::EntropySolver;
 use super::state::{Iterate, Scratch, Shape, WarmStart, with_shape};
+use crate::closure::{Characteristics, MAX_CONDITION};
 use crate::simd::{Lanes, Mask, Vector};
 
-/// κ_jac of Section 4.
-pub(crate) const MAX_CONDITION: f64 = 1e5;
-
-/// The eigenvectors V, with columns of unit length, and V⁻¹. Both are stored by rows.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Characteristics<T> {
-    pub right: Vec<T>,
-    pub left: Vec<T>,
-}
-
-impl EntropyClosure {
+impl EntropySolver {
     /// The square of a bound on every field of `x`, found without the eigenvectors. Overwrites `x`.
     ///
     /// With H = C·Cᵀ, V is C times a rotation and a scaling, so no field exceeds ‖C‖·‖C⁻¹x‖.

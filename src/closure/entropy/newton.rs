@@ -23,7 +23,8 @@ pub(super) struct Criterion {
 
 impl Criterion {
     pub fn new(shape: Shape, tolerance: f64) -> Self {
-        // ‖b(μ)‖ ≤ √n turns a bound on the missing mass into one on the gradient.
+        // After a full step that changes the exponent by p, the gradient is ⟨b·ψ·(eᵖ − 1 − p)⟩. For a safe step
+        // that is at most max‖b‖·⟨ψ·p²⟩, where ‖b(μ)‖ ≤ √n and ⟨ψ·p²⟩ is the decrement.
         let mass = tolerance / (shape.moments as f64).sqrt();
         Self {
             squared_gradient: tolerance * tolerance,

@@ -65,7 +65,7 @@ impl AddAssign for ClosureWork {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct EntropyClosure {
+pub(crate) struct EntropySolver {
     pub(super) shape: Shape,
     table: NodeTable,
     adaptive: AdaptiveNewton,
@@ -76,7 +76,7 @@ pub(crate) struct EntropyClosure {
     cold: WarmStart,
 }
 
-impl EntropyClosure {
+impl EntropySolver {
     pub fn new(basis: &Basis, optimizer: &Optimizer, path: Dispatcher) -> Self {
         let shape = Shape::of(basis.model);
         let criterion = Criterion::new(shape, optimizer.tolerance);
@@ -121,7 +121,7 @@ impl EntropyClosure {
     ) -> Mask {
         work.solves += lanes.count();
         let forced = r;
-        self.aim(V::view(moments), r, scratch);
+        self.set_target(V::view(moments), r, scratch);
         let mut failed = self.iterate::<V>(self.criterion, warm, lanes, scratch, work);
         work.restarts += failed.count();
         for &(next, criterion) in &self.retries {
@@ -129,7 +129,7 @@ impl EntropyClosure {
                 break;
             }
             r = V::select(failed, forced.max(V::splat(next)), r);
-            self.aim(V::view(moments), r, scratch);
+            self.set_target(V::view(moments), r, scratch);
             failed = self.iterate::<V>(criterion, warm, lanes, scratch, work);
         }
         work.regularizations += (lanes & r.above(0.0) & forced.below(1.0)).count();
@@ -138,7 +138,7 @@ impl EntropyClosure {
 
     /// Evaluates the last step of the solve just made, so that `warm` holds the solution itself.
     #[inline(always)]
-    pub fn settle<V: Vector>(
+    pub fn evaluate_last_step<V: Vector>(
         &self,
         lanes: Mask,
         warm: &mut WarmStart,
@@ -192,7 +192,7 @@ impl EntropyClosure {
 
     /// Sets the target to v(u, r) / u₀ (Section 3.3).
     #[inline(always)]
-    fn aim<V: Vector>(&self, moments: &[V], r: V, scratch: &mut Scratch) {
+    fn set_target<V: Vector>(&self, moments: &[V], r: V, scratch: &mut Scratch) {
         let kept = ((V::splat(1.0) - r) / moments[0]).only(r.below(1.0));
         for ((target, &moment), &isotropic) in
             V::view_mut(&mut scratch.target).iter_mut().zip(moments).zip(&self.isotropic)

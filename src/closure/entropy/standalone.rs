@@ -1,6 +1,6 @@
 //! Closing moment vectors outside a simulation, for library users.
 
-use super::optimizer::{ClosureWork, EntropyClosure, Optimizer};
+use super::optimizer::{ClosureWork, EntropySolver, Optimizer};
 use super::state::{Scratch, WarmStart};
 use crate::angular::{Basis, Model, ModelError};
 use crate::simd::{Dispatcher, LANES, Lanes, Vector, VectorPath, dispatch};
@@ -62,7 +62,7 @@ pub struct Closed {
 pub struct Closure {
     basis: Basis,
     path: Dispatcher,
-    entropy: EntropyClosure,
+    entropy: EntropySolver,
     warm: Vec<WarmStart>,
     scratch: Scratch,
     moments: Vec<Lanes>,
@@ -92,7 +92,7 @@ impl Closure {
         let path = Dispatcher::new(path).ok_or(ClosureError::Unavailable(path))?;
         let basis = Basis::new(model, Some(angular_nodes))?;
         Ok(Self {
-            entropy: EntropyClosure::new(&basis, &Optimizer { tolerance, ..Optimizer::default() }, path),
+            entropy: EntropySolver::new(&basis, &Optimizer { tolerance, ..Optimizer::default() }, path),
             warm: Vec::new(),
             scratch: Scratch::new(&basis),
             moments: Lanes::zeros(basis.len()),

@@ -1,13 +1,13 @@
 //! The reference cell [-1, 1] with the Legendre basis of (3.5).
 
 use crate::angular::{Rule, legendre};
+use crate::dg::interface::MAX_DEGREE;
 use crate::simd::{Lanes, Vector};
 
-pub(super) const MAX_DEGREE: usize = 3;
-pub(super) const MAX_POINTS: usize = MAX_DEGREE + 2;
+pub(crate) const MAX_POINTS: usize = MAX_DEGREE + 2;
 
 /// A linear map between modes and points, one row for each output.
-pub(super) type Table = [[f64; MAX_POINTS]; MAX_POINTS];
+pub(crate) type Table = [[f64; MAX_POINTS]; MAX_POINTS];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Element {
@@ -18,11 +18,18 @@ pub(crate) struct Element {
     /// Where the solution is evaluated: the rule's nodes, or the centre alone for degree 0.
     pub points: Rule,
     /// Modes to point values.
-    pub(super) values: Table,
+    pub values: Table,
     /// Point values to modes.
-    pub(super) projection: Table,
+    pub projection: Table,
     /// Fluxes at the points to the volume term of each mode, times Δx.
-    pub(super) stiffness: Table,
+    pub stiffness: Table,
+}
+
+/// A node of the rule, the solution point that stands for it, and its share of that point.
+pub(crate) struct Sample {
+    pub y: f64,
+    pub point: usize,
+    pub share: f64,
 }
 
 impl Element {
@@ -43,13 +50,12 @@ impl Element {
         Self { modes: degree + 1, rule, points, values, projection, stiffness }
     }
 
-    /// The solution point that stands for each node of the rule, with the node's share of it.
-    pub(super) fn samples(&self) -> impl Iterator<Item = (usize, f64, f64)> {
+    /// The nodes at which the paper samples data.
+    pub fn samples(&self) -> impl Iterator<Item = Sample> {
         let single = self.modes == 1;
-        self.rule
-            .points()
-            .enumerate()
-            .map(move |(q, (y, weight))| if single { (0, y, weight) } else { (q, y, 1.0) })
+        self.rule.points().enumerate().map(move |(q, (y, weight))| {
+            if single { Sample { y, point: 0, share: weight } } else { Sample { y, point: q, share: 1.0 } }
+        })
     }
 
     /// w_Q of the CFL condition (3.13). Degree 0 needs no interior point, so its bound is Δx.
@@ -59,40 +65,52 @@ impl Element {
 
     /// The moments at each point, from those of each mode.
     #[inline(always)]
-    pub(super) fn evaluate<V: Vector>(&self, coefficients: &[Lanes], points: &mut [Lanes]) {
-        self.map::<V, false>(&self.values, true, coefficients, points);
+    pub fn evaluate<V: Vector>(&self, coefficients: &[Lanes], points: &mut [Lanes]) {
+        let (table, input, output) = (&self.values, V::view(coefficients), V::view_mut(points));
+        match self.modes {
+            1 => map_sized::<V, SET, 1, 1>(table, input, output),
+            2 => map_sized::<V, SET, 2, 3>(table, input, output),
+            3 => map_sized::<V, SET, 3, 4>(table, input, output),
+            _ => map_sized::<V, SET, 4, 5>(table, input, output),
+        }
     }
 
     /// The moments of each mode, from those at each point.
     #[inline(always)]
-    pub(super) fn project<V: Vector>(&self, points: &[Lanes], coefficients: &mut [Lanes]) {
-        self.map::<V, false>(&self.projection, false, points, coefficients);
+    pub fn project<V: Vector>(&self, points: &[Lanes], coefficients: &mut [Lanes]) {
+        self.points_to_modes::<V>(&self.projection, points, coefficients);
     }
 
-    /// Applies `table` to each moment, and adds the result to `output` if `ADD`.
+    /// Like `project`, but adds to the `coefficients`.
     #[inline(always)]
-    pub(super) fn map<V: Vector, const ADD: bool>(
-        &self,
-        table: &Table,
-        to_points: bool,
-        input: &[Lanes],
-        output: &mut [Lanes],
-    ) {
-        let (input, output) = (V::view(input), V::view_mut(output));
-        match (self.modes, to_points) {
-            (1, _) => map_sized::<V, ADD, 1, 1>(table, input, output),
-            (2, true) => map_sized::<V, ADD, 2, 3>(table, input, output),
-            (2, false) => map_sized::<V, ADD, 3, 2>(table, input, output),
-            (3, true) => map_sized::<V, ADD, 3, 4>(table, input, output),
-            (3, false) => map_sized::<V, ADD, 4, 3>(table, input, output),
-            (_, true) => map_sized::<V, ADD, 4, 5>(table, input, output),
-            (_, false) => map_sized::<V, ADD, 5, 4>(table, input, output),
+    pub fn add_projection<V: Vector>(&self, points: &[Lanes], coefficients: &mut [Lanes]) {
+        self.map_points::<V, ADD>(&self.projection, V::view(points), V::view_mut(coefficients));
+    }
+
+    /// Applies `table` to each moment.
+    #[inline(always)]
+    pub fn points_to_modes<V: Vector>(&self, table: &Table, points: &[Lanes], modes: &mut [Lanes]) {
+        self.map_points::<V, SET>(table, V::view(points), V::view_mut(modes));
+    }
+
+    #[inline(always)]
+    fn map_points<V: Vector, const ADDS: bool>(&self, table: &Table, points: &[V], modes: &mut [V]) {
+        match self.modes {
+            1 => map_sized::<V, ADDS, 1, 1>(table, points, modes),
+            2 => map_sized::<V, ADDS, 3, 2>(table, points, modes),
+            3 => map_sized::<V, ADDS, 4, 3>(table, points, modes),
+            _ => map_sized::<V, ADDS, 5, 4>(table, points, modes),
         }
     }
 }
 
+/// Whether a map overwrites its output or adds to it.
+const SET: bool = false;
+const ADD: bool = true;
+
+/// With the sizes known, the loops unroll.
 #[inline(always)]
-fn map_sized<V: Vector, const ADD: bool, const FROM: usize, const TO: usize>(
+fn map_sized<V: Vector, const ADDS: bool, const FROM: usize, const TO: usize>(
     table: &Table,
     input: &[V],
     output: &mut [V],
@@ -105,7 +123,7 @@ fn map_sized<V: Vector, const ADD: bool, const FROM: usize, const TO: usize>(
         }
         for (i, row) in table[..TO].iter().enumerate() {
             let value = V::combine(row, &column);
-            output[i * moments + m] = if ADD { output[i * moments + m] + value } else { value };
+            output[i * moments + m] = if ADDS { output[i * moments + m] + value } else { value };
         }
     }
 }

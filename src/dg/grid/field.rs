@@ -18,7 +18,7 @@ pub struct Field {
 
 impl Field {
     pub(crate) fn zeros(mesh: Mesh, modes: usize, moments: usize) -> Self {
-        Self { mesh, modes, moments, coefficients: vec![0.0; mesh.cells * modes * moments] }
+        Self { coefficients: vec![0.0; mesh.cells * modes * moments], mesh, modes, moments }
     }
 
     /// The projection of `function(moment, x)` by the scheme's quadrature, for a degree above zero.
@@ -35,12 +35,8 @@ impl Field {
             let points = element.points.nodes.iter().zip(element.projection[mode]);
             points.map(|(&y, weight)| weight * function(k % moments, mesh.position(cell, y))).sum()
         };
-        Self {
-            mesh,
-            modes: element.modes,
-            moments,
-            coefficients: (0..mesh.cells * element.modes * moments).map(coefficient).collect(),
-        }
+        let coefficients = (0..mesh.cells * element.modes * moments).map(coefficient).collect();
+        Self { mesh, modes: element.modes, moments, coefficients }
     }
 
     /// The coefficients of the block that starts at cell `first`, by cell.
@@ -49,7 +45,7 @@ impl Field {
         &mut self.coefficients[first * stride..self.mesh.cells.min(first + LANES) * stride]
     }
 
-    pub(super) fn set_block(&mut self, first: usize, coefficients: &[Lanes]) {
+    pub(crate) fn set_block(&mut self, first: usize, coefficients: &[Lanes]) {
         Lanes::deinterleave(coefficients, self.block_mut(first));
     }
 
@@ -70,7 +66,7 @@ impl Field {
 
     /// Δx.
     pub fn cell_width(&self) -> f64 {
-        self.mesh.width()
+        self.mesh.mean_width()
     }
 
     /// The centre of `cell`.
@@ -111,6 +107,6 @@ impl Field {
 
     /// ∫u₀ dx.
     pub fn mass(&self) -> f64 {
-        self.densities().sum::<f64>() * self.cell_width()
+        self.mesh.integral(self.densities())
     }
 }

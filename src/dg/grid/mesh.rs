@@ -1,24 +1,54 @@
-//! Equal cells on an interval.
+//! The cells of an interval.
+
+use std::sync::Arc;
 
 use crate::simd::{LANES, Lanes};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A point this close to an edge, in cell widths, is on it.
+const ON_EDGE: f64 = 1e-6;
+
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Mesh {
     pub domain: [f64; 2],
     pub cells: usize,
+    /// All the edges, ascending, unless the cells are equal.
+    edges: Option<Arc<[f64]>>,
 }
 
 impl Mesh {
-    /// Δx.
-    pub fn width(&self) -> f64 {
-        (self.domain[1] - self.domain[0]) / self.cells as f64
+    /// Equal cells.
+    pub fn uniform(domain: [f64; 2], cells: usize) -> Self {
+        Self { domain, cells, edges: None }
+    }
+
+    /// The length of the domain.
+    pub fn length(&self) -> f64 {
+        self.domain[1] - self.domain[0]
+    }
+
+    /// Δx, if the cells are equal.
+    pub fn mean_width(&self) -> f64 {
+        self.length() / self.cells as f64
+    }
+
+    pub fn width(&self, cell: usize) -> f64 {
+        self.edges.as_ref().map_or(self.mean_width(), |edges| edges[cell + 1] - edges[cell])
+    }
+
+    /// The integral of a function with these cell means.
+    pub fn integral(&self, means: impl Iterator<Item = f64>) -> f64 {
+        let weighted = means.enumerate().map(|(cell, mean)| mean * (self.width(cell) / self.mean_width()));
+        weighted.sum::<f64>() * self.mean_width()
     }
 
     /// The point of `cell` with reference coordinate −1 ≤ `y` ≤ 1.
     pub fn position(&self, cell: usize, y: f64) -> f64 {
+        if let Some(edges) = &self.edges {
+            return ((1.0 - y) * edges[cell] + (1.0 + y) * edges[cell + 1]) / 2.0;
+        }
         // Measured from the middle, a symmetric domain has exactly symmetric points.
         let halves = (2 * cell + 1) as f64 - self.cells as f64 + y;
-        (self.domain[0] + self.domain[1]) / 2.0 + halves * self.width() / 2.0
+        (self.domain[0] + self.domain[1]) / 2.0 + halves * self.mean_width() / 2.0
     }
 
     /// `position`, but an edge moves a few rounding errors inwards, so that each cell sees its own side of a jump.
@@ -27,9 +57,14 @@ impl Mesh {
             - y.trunc() * 16.0 * f64::EPSILON * self.domain[0].abs().max(self.domain[1].abs())
     }
 
+    /// `of_cell` for each cell of the block that starts at `first`. Spare lanes repeat the last cell.
+    pub fn lanes(&self, first: usize, of_cell: impl Fn(usize) -> f64) -> Lanes {
+        Lanes(std::array::from_fn(|lane| of_cell((first + lane).min(self.cells - 1))))
+    }
+
     /// `inner_position` in each cell of the block that starts at `first`.
     pub fn sample_points(&self, first: usize, y: f64) -> Lanes {
-        Lanes(std::array::from_fn(|lane| self.inner_position((first + lane).min(self.cells - 1), y)))
+        self.lanes(first, |cell| self.inner_position(cell, y))
     }
 
     /// The first cell of each block.
@@ -37,15 +72,22 @@ impl Mesh {
         (0..self.cells).step_by(LANES)
     }
 
-    /// `x` in cell widths from the left end.
+    /// The number of cells in the block that starts at `first`.
+    pub fn cells_from(&self, first: usize) -> usize {
+        LANES.min(self.cells - first)
+    }
+
+    /// `x` in cells from the left end.
     fn coordinate(&self, x: f64) -> f64 {
-        (x - self.domain[0]) / self.width()
+        let Some(edges) = &self.edges else { return (x - self.domain[0]) / self.mean_width() };
+        let cell = edges[1..self.cells].partition_point(|&edge| edge <= x);
+        cell as f64 + (x - edges[cell]) / self.width(cell)
     }
 
     /// The number of the edge at `x`, if there is one.
     pub fn edge_at(&self, x: f64) -> Option<usize> {
         let coordinate = self.coordinate(x);
-        ((coordinate - coordinate.round()).abs() < 1e-6).then_some(coordinate.round() as usize)
+        ((coordinate - coordinate.round()).abs() < ON_EDGE).then_some(coordinate.round() as usize)
     }
 
     /// The cell nearest to `x`, and the reference coordinate there.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::angular::ModelError;
+use crate::angular::{ModelError, Side};
 use crate::realizability::RealizabilityError;
 use crate::simd::VectorPath;
 
@@ -32,7 +32,11 @@ pub enum Input {
 }
 
 impl Input {
-    pub(super) fn require(self, value: f64, holds: bool, expected: &'static str) -> Result<(), SolverError> {
+    pub(crate) fn inflow(side: Side) -> Self {
+        [Self::LeftInflow, Self::RightInflow][side]
+    }
+
+    pub(crate) fn require(self, value: f64, holds: bool, expected: &'static str) -> Result<(), SolverError> {
         if holds { Ok(()) } else { Err(SolverError::OutOfRange { input: self, value, expected }) }
     }
 }
@@ -95,6 +99,12 @@ pub enum SolverError {
         "the solution blew up at t = {t:.6} in cell {cell} (x = {x:.6}); use the default time step and time stepper"
     )]
     Diverged { t: f64, cell: usize, x: f64 },
+    #[error(
+        "your closure gave a value that is not finite at t = {t:.6} in cell {cell} (x = {x:.6}); make it finite on the whole realizable set, up to its boundary"
+    )]
+    BadFlux { t: f64, cell: usize, x: f64 },
+    #[error("your closure failed at t = {t:.6}: {message}")]
+    OwnClosure { t: f64, message: String },
 }
 
 /// A number as a person would write it: 300, 0.25 or 1e-30.

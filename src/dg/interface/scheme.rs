@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::element::MAX_DEGREE;
-use super::{Input, SolverError, TimeStepper};
+use super::{Input, SolverError};
 use crate::closure::Optimizer;
 use crate::realizability::RealizabilityLimiter;
+
+pub(crate) const MAX_DEGREE: usize = 3;
 
 /// The numerical flux between cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +44,40 @@ pub enum SlopeLimiter {
     Hierarchical,
     /// No slope limiter.
     None,
+}
+
+/// A strong-stability-preserving Runge-Kutta method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum TimeStepper {
+    /// Forward Euler.
+    Euler,
+    /// SSP(2,2).
+    Ssp2,
+    /// SSP(3,3).
+    Ssp3,
+    /// Ketcheson's SSP(10,4).
+    Ssp4,
+}
+
+impl TimeStepper {
+    /// The method whose order matches polynomials of this degree.
+    pub(crate) fn for_degree(degree: usize) -> Self {
+        [Self::Euler, Self::Ssp2, Self::Ssp3, Self::Ssp4][degree.min(3)]
+    }
+
+    /// How often a step evaluates the right-hand side.
+    #[cfg(feature = "harness")]
+    pub(crate) fn stages(self) -> usize {
+        match self {
+            Self::Euler => 1,
+            Self::Ssp2 => 2,
+            Self::Ssp3 => 3,
+            Self::Ssp4 => 10,
+        }
+    }
 }
 
 /// Regularizes one solve, at the point nearest to `x` in the first step that starts at or after `t`.
@@ -113,7 +148,7 @@ impl Scheme {
         }
     }
 
-    pub(super) fn optimizer(&self) -> Optimizer {
+    pub(crate) fn optimizer(&self) -> Optimizer {
         Optimizer {
             tolerance: self.tolerance,
             restart_iterations: self.restart_iterations,

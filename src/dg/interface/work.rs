@@ -5,7 +5,6 @@ use std::ops::AddAssign;
 use serde::Serialize;
 
 use crate::closure::ClosureWork;
-use crate::simd::{Lanes, Vector};
 
 /// Counts of the work done and of every repair. Cells count once in each stage.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -65,28 +64,4 @@ pub struct MassBalance {
     pub current: f64,
     /// What the other entries do not explain: rounding, and nothing else.
     pub defect: f64,
-}
-
-/// Mass gained and lost in each cell of a block, per unit length.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Ledger {
-    pub inflow: Tally,
-    pub emitted: Tally,
-    pub absorbed: Tally,
-}
-
-/// Kahan's compensated sum: a steady inflow would otherwise round the same way in every step.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Tally {
-    pub sum: Lanes,
-    excess: Lanes,
-}
-
-impl Tally {
-    #[inline(always)]
-    pub fn add<V: Vector>(&mut self, value: V) {
-        let (before, value) = (V::load(self.sum), value - V::load(self.excess));
-        let after = before + value;
-        (self.sum, self.excess) = (after.store(), (after - before - value).store());
-    }
 }

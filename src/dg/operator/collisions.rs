@@ -1,44 +1,82 @@
-//! The collision operator (2.2) for a general kernel, and the exact collision step for the isotropic one.
+//! Absorption and scattering: their rates, and their exact step for the isotropic kernel.
 
-use super::SolverError;
-use super::block::{Block, Scratch};
-use super::data::HUGE;
-use super::setup::Setup;
-use crate::angular::Basis;
+use super::KernelMatrix;
+use crate::dg::grid::Element;
+use crate::dg::state::Block;
 use crate::simd::{Lanes, Vector, exp};
 
-/// (2.2) with both integrals taken by the angular rule, so that gain and loss cancel exactly.
-pub(super) struct KernelMatrix {
-    /// Takes the weighted ansatz to r(u), one row for each moment.
-    pub moments: Vec<f64>,
-    /// The highest rate at which particles leave a node. It multiplies σ_s in the CFL condition.
-    pub largest_loss: f64,
-    /// The value of ∫T dμ that is furthest from one.
-    pub worst_integral: f64,
+pub(crate) struct Collisions {
+    /// The moments of the isotropic density of unit mass.
+    pub isotropic: Vec<f64>,
+    /// None if scattering is isotropic.
+    pub kernel: Option<KernelMatrix>,
 }
 
-impl KernelMatrix {
-    pub fn new(basis: &Basis, kernel: impl Fn(f64, f64) -> f64) -> Result<Self, SolverError> {
-        let rule = &basis.rule;
-        let mut matrix =
-            Self { moments: vec![0.0; basis.values.len()], largest_loss: 0.0, worst_integral: 1.0 };
-        for (from, &mu_prime) in rule.nodes.iter().enumerate() {
-            let shares = rule.points().map(|(mu, weight)| match kernel(mu, mu_prime) {
-                value if (0.0..HUGE).contains(&value) => Ok(weight * value),
-                value => Err(SolverError::BadKernel { value, mu, mu_prime }),
-            });
-            let shares = shares.collect::<Result<Vec<f64>, _>>()?;
-            for (i, b) in basis.rows().enumerate() {
-                matrix.moments[i * rule.len() + from] =
-                    shares.iter().zip(b).map(|(share, to)| share * (to - b[from])).sum();
-            }
-            let integral: f64 = shares.iter().sum();
-            matrix.largest_loss = matrix.largest_loss.max(integral - shares[from]);
-            if (integral - 1.0).abs() > (matrix.worst_integral - 1.0).abs() {
-                matrix.worst_integral = integral;
-            }
+impl Collisions {
+    #[inline(always)]
+    pub fn needs_ansatz(&self) -> bool {
+        self.kernel.is_some()
+    }
+
+    /// Keeps r(u) of the `point` that was just closed to `ansatz`, where the kernel needs that.
+    #[inline(always)]
+    pub fn scatter_ansatz<V: Vector>(&self, point: usize, ansatz: &[Lanes], block: &mut Block) {
+        if let Some(kernel) = &self.kernel {
+            let n = block.moments();
+            V::apply(&kernel.moments, V::view(ansatz), V::view_mut(&mut block.scattered[point * n..][..n]));
         }
-        Ok(matrix)
+    }
+
+    /// σ_s·r(u) − σ_a·u at each point.
+    #[inline(always)]
+    pub fn set_rates<V: Vector>(&self, element: &Element, block: &mut Block, rates: &mut [Lanes]) {
+        let (n, mut absorbed) = (block.moments(), V::zero());
+        for (point, &weight) in element.points.weights.iter().enumerate() {
+            let (moments, rates) =
+                (V::view(&block.points[point * n..][..n]), V::view_mut(&mut rates[point * n..][..n]));
+            let absorption = V::load(block.medium.absorption[point]);
+            let scattering = V::load(block.medium.scattering[point]);
+            for (i, (rate, &isotropic)) in rates.iter_mut().zip(&self.isotropic).enumerate() {
+                let scattered = if self.needs_ansatz() {
+                    V::load(block.scattered[point * n + i])
+                } else {
+                    moments[0].times(isotropic) - moments[i]
+                };
+                *rate = (scattered * scattering).sub_product(absorption, moments[i]);
+            }
+            absorbed = absorbed.add_product(V::splat(weight), absorption * moments[0]);
+        }
+        block.mass_rates.absorbed = absorbed.store();
+    }
+
+    /// Solves du/dt = σ_s·(u₀·u_iso − u) − σ_a·u + ⟨b·S⟩ exactly at each point, with the block's S frozen.
+    #[inline(always)]
+    pub fn step_exactly<V: Vector>(
+        &self,
+        duration: f64,
+        element: &Element,
+        block: &mut Block,
+        points: &mut [Lanes],
+    ) {
+        let (n, lanes) = (block.moments(), block.lanes());
+        element.evaluate::<V>(&block.coefficients, points);
+        for (point, moments) in V::view_mut(points).chunks_exact_mut(n).enumerate() {
+            let source = |i: usize| V::load(block.source.get(point * n + i).copied().unwrap_or_default());
+            let absorption = V::load(block.medium.absorption[point]);
+            // The density only feels absorption; the rest also relaxes towards isotropy.
+            let of_density = Decay::new(absorption, duration);
+            let of_rest = Decay::new(absorption + V::load(block.medium.scattering[point]), duration);
+            let (before, after) = (moments[0], of_density.apply(moments[0], source(0)));
+            for (i, (u, &isotropic)) in moments.iter_mut().zip(&self.isotropic).enumerate() {
+                let rest =
+                    of_rest.apply(*u - before.times(isotropic), source(i) - source(0).times(isotropic));
+                *u = V::select(lanes, rest + after.times(isotropic), *u);
+            }
+            let (weight, emitted) = (element.points.weights[point], source(0).times(duration));
+            block.ledger.emitted.add(emitted.times(weight));
+            block.ledger.absorbed.add((before + emitted - after).times(weight));
+        }
+        element.project::<V>(points, &mut block.coefficients);
     }
 }
 
@@ -67,41 +105,5 @@ impl<V: Vector> Decay<V> {
     #[inline(always)]
     fn apply(self, value: V, source: V) -> V {
         (value * self.left).add_product(source, self.built_up)
-    }
-}
-
-impl Setup {
-    /// Solves du/dt = σ_s·(u₀·u_iso − u) − σ_a·u + ⟨b·S⟩ exactly at each point, with S frozen at time `t`.
-    #[inline(always)]
-    pub(super) fn collide<V: Vector>(
-        &self,
-        t: f64,
-        duration: f64,
-        block: &mut Block,
-        scratch: &mut Scratch,
-    ) -> Result<(), SolverError> {
-        let n = self.basis.len();
-        self.refresh_source::<V>(t, block, &mut scratch.sampling)?;
-        self.element.evaluate::<V>(&block.coefficients, &mut scratch.points);
-        scratch.spare.fill(Lanes::default());
-        let lanes = block.lanes();
-        for (point, moments) in V::view_mut(&mut scratch.points).chunks_exact_mut(n).enumerate() {
-            let source =
-                V::view(if self.source.is_some() { &block.source[point * n..] } else { &scratch.spare });
-            let absorption = V::load(block.absorption[point]);
-            // The density only feels absorption; the rest also relaxes towards isotropy.
-            let of_density = Decay::new(absorption, duration);
-            let of_rest = Decay::new(absorption + V::load(block.scattering[point]), duration);
-            let (before, after) = (moments[0], of_density.apply(moments[0], source[0]));
-            for ((u, &isotropic), &emitted) in moments.iter_mut().zip(&self.basis.isotropic).zip(source) {
-                let rest = of_rest.apply(*u - before.times(isotropic), emitted - source[0].times(isotropic));
-                *u = V::select(lanes, rest + after.times(isotropic), *u);
-            }
-            let (weight, emitted) = (self.element.points.weights[point], source[0].times(duration));
-            block.ledger.emitted.add(emitted.times(weight));
-            block.ledger.absorbed.add((before + emitted - after).times(weight));
-        }
-        self.element.project::<V>(&scratch.points, &mut block.coefficients);
-        Ok(())
     }
 }

@@ -1,179 +1,111 @@
-//! The spatial operator L_h of (3.8), all but the sum of the edge fluxes.
+//! The volume and surface terms of (3.8), and the numerical flux.
+//!
+//! The flux through an edge is the sum of two parts: what the state on its left sends to the right,
+//! and what the state on its right sends to the left.
 
-use super::block::{Block, Breakdown, Memory, Scratch};
-use super::boundary::{LEFT, RIGHT};
-use super::setup::{Closure, Setup};
-use super::{Collisions, Flux, SolverError};
-use crate::simd::{Mask, Vector};
+use crate::angular::Side;
+use crate::closure::Nature;
+use crate::dg::grid::{Element, Grid, Table};
+use crate::dg::interface::Flux;
+use crate::dg::state::{Block, Scratch};
+use crate::simd::{Dispatcher, Lanes, Mask, Vector};
 
-/// A regularization imposed on one solve.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Forced {
-    pub cell: usize,
-    pub point: usize,
-    pub r: f64,
+pub(crate) struct Transport {
+    pub flux: Flux,
+    /// Takes the fluxes at the points to the volume term of each mode, in a cell of the mean width.
+    volume: Table,
+    keeps_density_positive: bool,
+    path: Dispatcher,
 }
 
-impl Setup {
-    /// Fills the block's rate and outgoing fluxes from the moments in `scratch.points`.
-    #[inline(always)]
-    pub(super) fn apply_operator<V: Vector>(
-        &self,
-        t: f64,
-        forced: Option<Forced>,
-        block: &mut Block,
-        scratch: &mut Scratch,
-    ) -> Result<(), SolverError> {
-        let (n, last) = (self.basis.len(), self.element.points.len() - 1);
-        let explicit = self.scheme.collisions == Collisions::Explicit;
-        if explicit {
-            self.refresh_source::<V>(t, block, &mut scratch.sampling)?;
-            (block.emission, block.loss) = Default::default();
-        }
-        for point in 0..=last {
-            let on_edge = [point == 0, point == last];
-            let needs_ansatz =
-                self.kernel.is_some() || self.scheme.flux == Flux::Kinetic && on_edge.contains(&true);
-            self.close::<V>(t, point, forced, needs_ansatz, block, scratch)?;
-            let (moments, flux) =
-                (V::view(&scratch.points[point * n..][..n]), V::view(&scratch.fluxes[point * n..][..n]));
-            let ansatz = V::view(&scratch.sampling.weighted);
-            for side in [LEFT, RIGHT] {
-                if on_edge[side] {
-                    self.split_flux(side, moments, flux, ansatz, V::view_mut(&mut block.outgoing[side]));
-                }
-            }
-            if explicit {
-                self.collision_rate(
-                    point,
-                    moments,
-                    ansatz,
-                    block,
-                    V::view_mut(&mut scratch.local[point * n..][..n]),
-                );
-            }
-        }
-        self.element.map::<V, false>(&self.volume, false, &scratch.fluxes, &mut block.rate);
-        if explicit {
-            self.element.map::<V, true>(&self.element.projection, false, &scratch.local, &mut block.rate);
-        }
-        Ok(())
+impl Transport {
+    pub fn new(grid: &Grid, flux: Flux, nature: Nature, path: Dispatcher) -> Self {
+        let volume = grid.element.stiffness.map(|row| row.map(|entry| entry / grid.mesh.mean_width()));
+        Self { flux, volume, keeps_density_positive: nature.realizable, path }
     }
 
-    /// The flux at one point of each cell, and on request the weighted ansatz.
     #[inline(always)]
-    fn close<V: Vector>(
+    pub fn needs_ansatz(&self) -> bool {
+        self.flux == Flux::Kinetic
+    }
+
+    /// (2i + 1)/Δx · ∫ f(u)·φ_i′ dx for each mode i.
+    #[inline(always)]
+    pub fn set_volume_term<V: Vector>(&self, element: &Element, block: &Block, rate: &mut [Lanes]) {
+        element.points_to_modes::<V>(&self.volume, &block.fluxes, rate);
+        for rate in V::view_mut(rate) {
+            *rate = *rate * V::load(block.fineness);
+        }
+    }
+
+    /// (2i + 1)/Δx · (f̂_left·φ_i(−1) − f̂_right·φ_i(1)) for each mode i, where φ_i(±1) = (±1)ⁱ.
+    #[inline(always)]
+    pub fn add_surface_term<V: Vector>(&self, block: &mut Block, rate: &mut [Lanes]) {
+        let (n, rate) = (block.moments(), V::view_mut(rate));
+        let modes = rate.len() / n;
+        for i in 0..n {
+            let (left, right) = (edge_flux::<V>(block, Side::Left, i), edge_flux::<V>(block, Side::Right, i));
+            let (for_even_modes, for_odd_modes) = (left - right, -left - right);
+            for mode in 0..modes {
+                let edges = if mode % 2 == 0 { for_even_modes } else { for_odd_modes };
+                let scale = V::load(block.per_width).times((2 * mode + 1) as f64);
+                rate[mode * n + i] = rate[mode * n + i].add_product(edges, scale);
+            }
+        }
+        for side in Side::BOTH {
+            if block.ghosts[side].is_wall() {
+                let inward = edge_flux::<V>(block, side, 0).times(-side.sign());
+                block.mass_rates.inflow[side] = inward.only(Mask::single(block.end_lane(side))).store();
+            }
+        }
+    }
+
+    /// What the `point` that was just closed sends through its cell's edge on `side`.
+    #[inline(always)]
+    pub fn set_outgoing<V: Vector>(
         &self,
-        t: f64,
+        side: Side,
         point: usize,
-        forced: Option<Forced>,
-        needs_ansatz: bool,
         block: &mut Block,
         scratch: &mut Scratch,
-    ) -> Result<(), SolverError> {
-        let (n, lanes) = (self.basis.len(), block.lanes());
-        let moments = &scratch.points[point * n..][..n];
-        let (flux, ansatz) =
-            (V::view_mut(&mut scratch.fluxes[point * n..][..n]), V::view_mut(&mut scratch.sampling.weighted));
-        match &self.closure {
-            Closure::Linear(closure) => {
-                closure.flux(V::view(moments), flux);
-                if needs_ansatz {
-                    closure.weighted_ansatz(V::view(moments), ansatz);
-                }
-            }
-            Closure::Entropy { closure, cone } => {
-                // The limiter can put a point on the cone's apex, where its moments are rounding noise.
-                let mass = V::load(moments[0]);
-                let empty =
-                    mass.less(V::load(block.coefficients[0]).times(self.scheme.tolerance.max(1e-10))) & lanes;
-                block.work.empty_points += empty.count();
-                let mut r = V::splat(1.0).only(empty);
-                if let Some(forced) = forced.filter(|forced| forced.point == point)
-                    && let Some(lane) = block.lane_of(forced.cell)
-                {
-                    r = r.max(V::splat(forced.r).only(Mask::single(lane)));
-                }
-                let usable = cone.fixes_boundary_flux() && !needs_ansatz;
-                let fixed = if usable { scratch.on_boundary[point] & !r.above(0.0) } else { Mask::NONE };
-                let Memory { warm, hint } = &mut block.at_points[point];
-                let failed = closure.solve(
-                    moments,
-                    lanes & !fixed,
-                    r,
-                    warm,
-                    &mut scratch.closure,
-                    &mut block.work.closure,
-                );
-                self.require_none(failed, Breakdown::Closure, block.first, t)?;
-                closure.flux(mass, warm, &scratch.closure, flux);
-                if fixed.any() {
-                    cone.boundary_flux(V::view(moments), hint, fixed, flux, &mut scratch.spare);
-                    block.work.boundary_points += fixed.count();
-                }
-                if needs_ansatz {
-                    closure.weighted_ansatz(mass, warm, &mut scratch.closure, ansatz);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// The part of the numerical flux that a state sends towards `side`. An edge's flux is the sum of two such parts.
-    #[inline(always)]
-    pub(super) fn split_flux<V: Vector>(
-        &self,
-        side: usize,
-        moments: &[V],
-        flux: &[V],
-        ansatz: &[V],
-        part: &mut [V],
     ) {
-        match self.scheme.flux {
+        let n = block.moments();
+        let part = &mut block.outgoing[side];
+        match self.flux {
             Flux::LaxFriedrichs => {
-                for ((part, &u), &f) in part.iter_mut().zip(moments).zip(flux) {
-                    *part = if side == RIGHT { f + u } else { f - u }.times(0.5);
-                }
+                let (moments, flux) = (&block.points[point * n..][..n], &block.fluxes[point * n..][..n]);
+                lax_friedrichs(side, V::view(moments), V::view(flux), V::view_mut(part));
             }
-            Flux::Kinetic => {
-                V::apply(&self.upwind[side], &ansatz[side * ansatz.len() / 2..][..ansatz.len() / 2], part)
-            }
+            Flux::Kinetic => scratch.closure.half_flux(self.path, side, &scratch.ansatz, part),
         }
-        if self.basis.model.is_entropy_based() {
-            // Rounding in a beam that leaves the other way must not drain a nearly empty neighbour.
-            part[0] = if side == RIGHT { part[0].max(V::zero()) } else { part[0].min(V::zero()) };
-        }
+        self.clamp::<V>(side, part);
     }
 
-    /// σ_s·r(u) − σ_a·u + ⟨b·S⟩ at one point of each cell.
+    /// Rounding in a beam that leaves the other way must not drain a nearly empty neighbour.
     #[inline(always)]
-    fn collision_rate<V: Vector>(
-        &self,
-        point: usize,
-        moments: &[V],
-        ansatz: &[V],
-        block: &mut Block,
-        rate: &mut [V],
-    ) {
-        let (absorption, scattering) = (V::load(block.absorption[point]), V::load(block.scattering[point]));
-        if let Some(kernel) = &self.kernel {
-            V::apply(&kernel.moments, ansatz, rate);
-        } else {
-            for ((rate, &u), &isotropic) in rate.iter_mut().zip(moments).zip(&self.basis.isotropic) {
-                *rate = moments[0].times(isotropic) - u;
+    pub fn clamp<V: Vector>(&self, side: Side, part: &mut [Lanes]) {
+        if self.keeps_density_positive {
+            let mass_flux = V::load(part[0]);
+            part[0] = match side {
+                Side::Left => mass_flux.min(V::zero()),
+                Side::Right => mass_flux.max(V::zero()),
             }
+            .store();
         }
-        for (rate, &u) in rate.iter_mut().zip(moments) {
-            *rate = (*rate * scattering).sub_product(absorption, u);
-        }
-        let weight = V::splat(self.element.points.weights[point]);
-        block.loss = V::load(block.loss).add_product(weight, absorption * moments[0]).store();
-        if self.source.is_some() {
-            let source = V::view(&block.source[point * moments.len()..]);
-            for (rate, &source) in rate.iter_mut().zip(source) {
-                *rate = *rate + source;
-            }
-            block.emission = V::load(block.emission).add_product(weight, source[0]).store();
-        }
+    }
+}
+
+/// f̂ of moment `i` through each cell's edge on `side`.
+#[inline(always)]
+fn edge_flux<V: Vector>(block: &Block, side: Side, i: usize) -> V {
+    let incoming = block.beside(block.outgoing[side.opposite()][i], side, block.ghosts[side].flux[i]);
+    V::load(block.outgoing[side][i]) + incoming
+}
+
+/// (f(u) ± u)/2: the part of the Lax-Friedrichs flux, with C = 1, that a state sends towards `side`.
+#[inline(always)]
+pub(super) fn lax_friedrichs<V: Vector>(side: Side, moments: &[V], flux: &[V], part: &mut [V]) {
+    for ((part, &u), &f) in part.iter_mut().zip(moments).zip(flux) {
+        *part = f.add_product(V::splat(side.sign()), u).times(0.5);
     }
 }

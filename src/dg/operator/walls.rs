@@ -1,222 +1,141 @@
-//! What a block sees beyond its two ends: another block, an inflow or a mirror.
+//! The ghost cells beyond the two ends of the slab: an inflow or a mirror.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::Arc;
 
-use super::block::{Block, Breakdown, Scratch};
-use super::setup::{Closure, Setup};
-use super::{Flux, SlopeLimiter, SolverError};
-use crate::closure::WarmStart;
-use crate::problem::Wall;
-use crate::simd::{LANES, Lanes, Mask, Vector, kernel};
+use super::transport::{Transport, lax_friedrichs};
+use crate::angular::{Basis, Side};
+use crate::closure::{Batch, Outputs};
+use crate::dg::data::Density;
+use crate::dg::interface::{Flux, Input, SolverError};
+use crate::dg::state::{Block, Scratch};
+use crate::problem::{Problem, Wall};
+use crate::simd::{Dispatcher, Lanes, Mask, Vector, kernel};
 
-pub(super) const LEFT: usize = 0;
-pub(super) const RIGHT: usize = 1;
-
-enum Neighbour {
-    /// The number of the facing edge on the [`Board`].
-    Edge(usize),
-    Inflow {
-        warm: WarmStart,
-        known: bool,
-    },
-    Mirror,
+pub(crate) struct Walls {
+    basis: Arc<Basis>,
+    positions: [f64; 2],
+    /// A wall with no inflow is a mirror.
+    pub inflows: [Option<Density>; 2],
 }
 
-/// The cell beyond one end of a block.
-pub(super) struct Ghost {
-    neighbour: Neighbour,
-    /// The modes that the slope limiter needs.
-    pub coefficients: Vec<f64>,
-    /// The part of the numerical flux that comes from this cell.
-    pub flux: Vec<f64>,
-    /// Whether this end of the block is an end of the slab.
-    pub is_wall: bool,
-}
-
-impl Ghost {
-    pub fn new(setup: &Setup, first: usize, side: usize, cold: &WarmStart) -> Self {
-        let (block, blocks) = (first / LANES, setup.mesh.cells.div_ceil(LANES));
-        let outermost = block == [0, blocks - 1][side];
-        let wall = setup.problem.walls.as_ref().filter(|_| outermost).map(|walls| &walls[side]);
-        let neighbour = match wall {
-            Some(Wall::Inflow(_)) => Neighbour::Inflow { warm: cold.clone(), known: false },
-            Some(Wall::Reflecting) => Neighbour::Mirror,
-            None => Neighbour::Edge(2 * ((block + [blocks - 1, 1][side]) % blocks) + 1 - side),
+impl Walls {
+    pub fn new(problem: &Problem, basis: &Arc<Basis>, floor: Option<f64>, path: Dispatcher) -> Self {
+        let inflow = |side: Side| {
+            let Wall::Inflow(inflow) = &problem.walls.as_ref()?[side] else { return None };
+            let mut density = Density::new(Input::inflow(side), &inflow.psi, basis, path).with_floor(floor);
+            density.scaled_to = inflow.density;
+            Some(density)
         };
-        let n = setup.basis.len();
-        Self {
-            neighbour,
-            coefficients: vec![0.0; setup.shared_modes() * n],
-            flux: vec![0.0; n],
-            is_wall: wall.is_some(),
-        }
-    }
-}
-
-/// Where blocks post their end cells for their neighbours.
-///
-/// Each pass writes one kind of value and reads the other, and the barrier between passes orders the two.
-pub(super) struct Board {
-    coefficients: Vec<Line>,
-    fluxes: Vec<Line>,
-    /// Lines for each edge.
-    stride: usize,
-}
-
-/// A cache line, so that no two threads write to the same one.
-#[derive(Default)]
-#[repr(align(64))]
-struct Line([AtomicU64; LANES]);
-
-impl Board {
-    pub fn new(setup: &Setup) -> Self {
-        let stride = (setup.shared_modes().max(1) * setup.basis.len()).div_ceil(LANES);
-        let lines = || {
-            std::iter::repeat_with(Line::default)
-                .take(2 * setup.mesh.cells.div_ceil(LANES) * stride)
-                .collect()
-        };
-        Self { coefficients: lines(), fluxes: lines(), stride }
+        Self { basis: basis.clone(), positions: problem.domain, inflows: Side::BOTH.map(inflow) }
     }
 
+    /// The coefficients of the ghost cells at time `t`, for the slope limiter.
     #[inline(always)]
-    fn post(&self, lines: &[Line], block: &Block, side: usize, values: &[Lanes]) {
-        let (lines, lane) =
-            (&lines[(2 * block.first / LANES + side) * self.stride..], side * (block.cells - 1));
-        for (i, values) in values.iter().enumerate() {
-            lines[i / LANES].0[i % LANES].store(values.0[lane].to_bits(), Relaxed);
-        }
-    }
-
-    #[inline(always)]
-    fn read(&self, lines: &[Line], edge: usize, values: &mut [f64]) {
-        for (i, value) in values.iter_mut().enumerate() {
-            *value = f64::from_bits(lines[edge * self.stride + i / LANES].0[i % LANES].load(Relaxed));
-        }
-    }
-
-    pub fn post_cells(&self, block: &Block) {
-        for side in [LEFT, RIGHT] {
-            self.post(
-                &self.coefficients,
-                block,
-                side,
-                &block.coefficients[..block.ghosts[side].coefficients.len()],
-            );
-        }
-    }
-
-    pub fn post_fluxes(&self, block: &Block) {
-        for side in [LEFT, RIGHT] {
-            self.post(&self.fluxes, block, side, &block.outgoing[side]);
-        }
-    }
-}
-
-/// Each cell's neighbour on `side`, with `ghost` beyond the end of the block.
-#[inline(always)]
-pub(super) fn neighbours<V: Vector>(values: Lanes, side: usize, ghost: f64, cells: usize) -> V {
-    let [a, b, c, d, e, f, g, h] = values.0;
-    let shifted =
-        V::load(Lanes(if side == LEFT { [h, a, b, c, d, e, f, g] } else { [b, c, d, e, f, g, h, a] }));
-    V::select(Mask::single(side * (cells - 1)), V::splat(ghost), shifted)
-}
-
-impl Setup {
-    /// How many modes of its neighbours the slope limiter looks at.
-    pub(super) fn shared_modes(&self) -> usize {
-        match self.scheme.slope_limiter {
-            SlopeLimiter::Minmod => self.scheme.degree.min(1),
-            SlopeLimiter::Hierarchical => self.scheme.degree,
-            SlopeLimiter::None => 0,
-        }
-    }
-
-    /// Brings the ghost cells to time `t`.
-    #[inline(always)]
-    pub(super) fn fetch_cells<V: Vector>(
+    pub fn set_cells<V: Vector>(
         &self,
         t: f64,
-        board: &Board,
+        transport: &Transport,
         block: &mut Block,
         scratch: &mut Scratch,
     ) -> Result<(), SolverError> {
-        let n = self.basis.len();
-        for side in [LEFT, RIGHT] {
-            let (ghost, lane) = (&mut block.ghosts[side], side * (block.cells - 1));
-            match ghost.neighbour {
-                Neighbour::Edge(edge) => board.read(&board.coefficients, edge, &mut ghost.coefficients),
-                Neighbour::Mirror => {
-                    for (k, value) in ghost.coefficients.iter_mut().enumerate() {
-                        let mirrored =
-                            self.basis.mirrored(k % n, |i| block.coefficients[k - k % n + i].0[lane]);
-                        *value = if k / n % 2 == 1 { -mirrored } else { mirrored };
-                    }
+        for side in Side::BOTH {
+            if block.ghosts[side].is_wall() {
+                match &self.inflows[side] {
+                    Some(inflow) => self.refresh::<V>(inflow, t, side, transport, block, scratch)?,
+                    None => self.mirror_cell(side, block, &mut scratch.scalars[0]),
                 }
-                Neighbour::Inflow { .. } => kernel!(V, self.refresh_inflow::<V>(t, side, block, scratch))?,
             }
         }
         Ok(())
     }
 
-    /// Collects the fluxes that come from the ghost cells.
-    pub(super) fn fetch_fluxes(&self, board: &Board, block: &mut Block) {
-        for (side, (ghost, outgoing)) in block.ghosts.iter_mut().zip(&block.outgoing).enumerate() {
-            match ghost.neighbour {
-                Neighbour::Edge(edge) => board.read(&board.fluxes, edge, &mut ghost.flux),
-                Neighbour::Mirror => {
-                    for (i, flux) in ghost.flux.iter_mut().enumerate() {
-                        *flux = -self.basis.mirrored(i, |i| outgoing[i].0[side * (block.cells - 1)]);
-                    }
+    /// The part of the numerical flux that comes from the ghost cells at time `t`.
+    #[inline(always)]
+    pub fn set_fluxes<V: Vector>(
+        &self,
+        t: f64,
+        transport: &Transport,
+        block: &mut Block,
+        scratch: &mut Scratch,
+    ) -> Result<(), SolverError> {
+        for side in Side::BOTH {
+            if block.ghosts[side].is_wall() {
+                match &self.inflows[side] {
+                    Some(inflow) => self.refresh::<V>(inflow, t, side, transport, block, scratch)?,
+                    None => self.mirror_flux(side, block, &mut scratch.scalars[0]),
                 }
-                Neighbour::Inflow { .. } => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The last cell's image: μ and x both change sign.
+    fn mirror_cell(&self, side: Side, block: &mut Block, own: &mut [f64]) {
+        let (n, lane) = (block.moments(), block.end_lane(side));
+        for (mode, image) in block.ghosts[side].coefficients.chunks_exact_mut(n).enumerate() {
+            Lanes::extract(&block.coefficients[mode * n..], lane, own);
+            self.basis.mirror.apply(own, image);
+            if mode % 2 == 1 {
+                image.iter_mut().for_each(|moment| *moment = -*moment);
             }
         }
     }
 
-    /// The ghost state is ⟨b·ψ⟩ of the boundary data, as in Section 3.1.
+    /// What leaves comes back with the sign of μ changed.
+    fn mirror_flux(&self, side: Side, block: &mut Block, leaving: &mut [f64]) {
+        Lanes::extract(&block.outgoing[side], block.end_lane(side), leaving);
+        let returning = &mut block.ghosts[side].flux;
+        self.basis.mirror.apply(leaving, returning);
+        returning.iter_mut().for_each(|flux| *flux = -*flux);
+    }
+
     #[inline(always)]
-    fn refresh_inflow<V: Vector>(
+    fn refresh<V: Vector>(
         &self,
+        inflow: &Density,
         t: f64,
-        side: usize,
+        side: Side,
+        transport: &Transport,
         block: &mut Block,
         scratch: &mut Scratch,
     ) -> Result<(), SolverError> {
-        let ghost = &mut block.ghosts[side];
-        let (Neighbour::Inflow { warm, known }, Some(density)) = (&mut ghost.neighbour, &self.inflows[side])
-        else {
-            return Ok(());
-        };
-        if std::mem::replace(known, true) && !density.unsteady {
-            return Ok(());
+        if inflow.is_stale(block.ghosts[side].time, t) {
+            kernel!(V, self.sample_inflow::<V>(inflow, t, side, transport, block, scratch))?;
+            block.ghosts[side].time = Some(t);
         }
-        let lane = Mask::single(side * (block.cells - 1));
-        let floored =
-            self.sample::<V>(density, t, &Lanes::splat(self.mesh.domain[side]), &mut scratch.sampling)?;
-        block.work.floored_points += (floored & lane).count();
-        let moments = &scratch.sampling.moments;
-        let (flux, incoming) = V::view_mut(&mut scratch.spare).split_at_mut(moments.len());
-        match &self.closure {
-            // The kinetic flux takes the data as they are.
-            _ if self.scheme.flux == Flux::Kinetic => {}
-            Closure::Linear(closure) => closure.flux(V::view(moments), flux),
-            Closure::Entropy { closure, .. } => {
-                let failed = closure.solve(
-                    moments,
-                    lane,
-                    V::zero(),
-                    warm,
-                    &mut scratch.closure,
-                    &mut block.work.closure,
-                );
-                self.require_none(failed, Breakdown::Closure, block.first, t)?;
-                closure.flux(V::load(moments[0]), warm, &scratch.closure, flux);
+        Ok(())
+    }
+
+    /// The ghost state is ⟨b·ψ⟩ of the boundary data, as in Section 3.1.
+    #[inline(always)]
+    fn sample_inflow<V: Vector>(
+        &self,
+        inflow: &Density,
+        t: f64,
+        side: Side,
+        transport: &Transport,
+        block: &mut Block,
+        scratch: &mut Scratch,
+    ) -> Result<(), SolverError> {
+        let (lane, inward) = (block.end_lane(side), side.opposite());
+        let floored = inflow.sample::<V>(t, &Lanes::splat(self.positions[side]), &mut scratch.sampling)?;
+        block.work.floored_points += u64::from(floored.contains(lane));
+        let (sampled, [flux, incoming]) = (&scratch.sampling, &mut scratch.vectors);
+        match transport.flux {
+            Flux::Kinetic => {
+                self.basis.half_flux[inward].apply(V::view(&sampled.weighted), V::view_mut(incoming))
+            }
+            Flux::LaxFriedrichs => {
+                let batch = Batch::plain(&sampled.moments, Mask::single(lane));
+                let outputs = Outputs { flux, ansatz: None, work: &mut block.work.closure };
+                let closed = scratch.closure.close(batch, &mut block.ghosts[side].memory, outputs);
+                closed.map_err(|failure| block.locate(failure, t))?;
+                lax_friedrichs(inward, V::view(&sampled.moments), V::view(flux), V::view_mut(incoming));
             }
         }
-        self.split_flux(1 - side, V::view(moments), flux, V::view(&scratch.sampling.weighted), incoming);
-        Lanes::extract(&scratch.spare[moments.len()..], side * (block.cells - 1), &mut ghost.flux);
-        Lanes::extract(moments, 0, &mut ghost.coefficients);
+        transport.clamp::<V>(inward, incoming);
+        Lanes::extract(incoming, lane, &mut block.ghosts[side].flux);
+        Lanes::extract(&sampled.moments, lane, &mut block.ghosts[side].coefficients);
         Ok(())
     }
 }

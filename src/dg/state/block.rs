@@ -1,88 +1,111 @@
-//! The state of eight neighbouring cells, and the scratch space of the thread that works on them.
+//! The state of eight neighbouring cells.
 
-use super::boundary::Ghost;
-use super::element::MAX_POINTS;
-use super::setup::{Closure, Setup};
-use super::work::Ledger;
-use super::{SolverError, Work};
-use crate::closure::{self, Characteristics, WarmStart};
-use crate::realizability::Hint;
-use crate::simd::{LANES, Lanes, Mask, Vector, prefetch};
+use super::Sizes;
+use super::halo::{Ghost, Neighbour};
+use super::ledger::{Ledger, MassRates};
+use crate::angular::Side;
+use crate::closure::{Batch, Failure, Memory};
+use crate::dg::grid::{MAX_POINTS, Mesh};
+use crate::dg::interface::{SolverError, Work};
+use crate::simd::{Lanes, Mask, Vector, prefetch};
 
-/// What the entropy models remember about one point of each cell.
-#[derive(Clone, Default)]
-pub(super) struct Memory {
-    pub warm: WarmStart,
-    pub hint: Hint,
+/// A density below this is a true vacuum.
+pub(crate) const VACUUM_DENSITY: f64 = 1e-100;
+/// A value above this has as good as overflowed.
+pub(crate) const HUGE: f64 = 1e100;
+/// A block whose coefficients have changed by less than this share of the density keeps its fluxes.
+const IDLE_CHANGE: f64 = 1e-14;
+
+/// σ_a and σ_s at each point of a block.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Medium {
+    pub absorption: [Lanes; MAX_POINTS],
+    pub scattering: [Lanes; MAX_POINTS],
 }
 
 /// Arrays hold all the moments of one mode or point, then those of the next.
-pub(super) struct Block {
+pub(crate) struct Block {
     pub first: usize,
     /// Cells in use. Spare lanes of the last block hold a harmless constant.
     pub cells: usize,
+    pub centres: Lanes,
+    /// Δx, 1/Δx, and the mean Δx over Δx.
+    pub widths: Lanes,
+    pub per_width: Lanes,
+    pub fineness: Lanes,
+    /// The Legendre modes of (3.5).
     pub coefficients: Vec<Lanes>,
     /// The Runge-Kutta method's second register.
     pub saved: Vec<Lanes>,
-    /// The coefficients for which the operator was last evaluated.
-    pub operand: Vec<Lanes>,
-    /// The operator without its edge terms.
-    pub rate: Vec<Lanes>,
+    /// The coefficients that were last closed. The next four fields belong to them.
+    pub closed: Vec<Lanes>,
+    /// At each point: the moments, their flux, and r(u) of (2.2) where that needs the ansatz.
+    pub points: Vec<Lanes>,
+    pub fluxes: Vec<Lanes>,
+    pub scattered: Vec<Lanes>,
     /// The part of the numerical flux that each cell sends through its left and its right edge.
     pub outgoing: [Vec<Lanes>; 2],
+    /// For each point, the cells in which the limiter has put it on the boundary of the realizable set.
+    pub on_boundary: [Mask; MAX_POINTS],
     pub ghosts: [Ghost; 2],
-    pub absorption: [Lanes; MAX_POINTS],
-    pub scattering: [Lanes; MAX_POINTS],
+    pub medium: Medium,
     /// The source's moments at each point, and the time they belong to.
     pub source: Vec<Lanes>,
     pub source_time: Option<f64>,
     pub at_points: Vec<Memory>,
     pub at_mean: Memory,
-    /// The characteristic speeds at the mean, when they were last needed.
-    pub speeds: Vec<Lanes>,
     /// The largest θ since an observer last asked.
     pub theta: Lanes,
     pub ledger: Ledger,
-    /// The operator's share of the ledger, per unit time.
-    pub emission: Lanes,
-    pub loss: Lanes,
+    pub mass_rates: MassRates,
     pub work: Work,
-    pub failure: Option<SolverError>,
+}
+
+/// Why a cell cannot go on.
+#[derive(Clone, Copy)]
+pub(crate) enum Breakdown {
+    Closure,
+    BadFlux,
+    NegativeDensity,
+    Diverged,
 }
 
 impl Block {
-    pub fn new(setup: &Setup, first: usize) -> Result<Self, SolverError> {
-        let (n, modes, points) = (setup.basis.len(), setup.element.modes, setup.element.points.len());
-        let memory = match &setup.closure {
-            Closure::Entropy { closure, cone } => {
-                Memory { warm: closure.cold_start().clone(), hint: cone.hint() }
-            }
-            Closure::Linear(_) => Memory::default(),
-        };
-        let [absorption, scattering] = setup.coefficients(first)?;
-        Ok(Self {
+    pub fn new(
+        sizes: Sizes,
+        mesh: &Mesh,
+        first: usize,
+        neighbours: [Neighbour; 2],
+        medium: Medium,
+        memory: &Memory,
+    ) -> Self {
+        let (by_mode, by_point) = (sizes.modes * sizes.moments, sizes.points * sizes.moments);
+        Self {
             first,
-            cells: LANES.min(setup.mesh.cells - first),
-            coefficients: Lanes::zeros(modes * n),
-            saved: Lanes::zeros(modes * n),
-            operand: vec![Lanes::splat(f64::INFINITY); modes * n],
-            rate: Lanes::zeros(modes * n),
-            outgoing: [Lanes::zeros(n), Lanes::zeros(n)],
-            ghosts: [0, 1].map(|side| Ghost::new(setup, first, side, &memory.warm)),
-            absorption,
-            scattering,
-            source: Lanes::zeros(if setup.source.is_some() { points * n } else { 0 }),
+            cells: mesh.cells_from(first),
+            centres: mesh.lanes(first, |cell| mesh.position(cell, 0.0)),
+            widths: mesh.lanes(first, |cell| mesh.width(cell)),
+            per_width: mesh.lanes(first, |cell| 1.0 / mesh.width(cell)),
+            fineness: mesh.lanes(first, |cell| mesh.mean_width() / mesh.width(cell)),
+            coefficients: Lanes::zeros(by_mode),
+            saved: Lanes::zeros(by_mode),
+            closed: vec![Lanes::splat(f64::INFINITY); by_mode],
+            points: Lanes::zeros(by_point),
+            fluxes: Lanes::zeros(by_point),
+            scattered: Lanes::zeros(if sizes.has_kernel { by_point } else { 0 }),
+            outgoing: Side::BOTH.map(|_| Lanes::zeros(sizes.moments)),
+            on_boundary: [Mask::NONE; MAX_POINTS],
+            ghosts: neighbours.map(|neighbour| Ghost::new(sizes, neighbour, memory)),
+            medium,
+            source: Lanes::zeros(if sizes.has_source { by_point } else { 0 }),
             source_time: None,
-            at_points: vec![memory.clone(); points],
-            at_mean: memory,
-            speeds: Lanes::zeros(n),
+            at_points: vec![memory.clone(); sizes.points],
+            at_mean: memory.clone(),
             theta: Lanes::default(),
             ledger: Ledger::default(),
-            emission: Lanes::default(),
-            loss: Lanes::default(),
+            mass_rates: MassRates::default(),
             work: Work::default(),
-            failure: None,
-        })
+        }
     }
 
     #[inline(always)]
@@ -90,106 +113,84 @@ impl Block {
         Mask::first(self.cells)
     }
 
-    /// Whether the coefficients are, up to rounding, those for which the operator was last evaluated.
+    /// The lane of the outermost cell on `side`.
     #[inline(always)]
-    pub fn is_idle<V: Vector>(&self) -> bool {
-        let mut change = V::zero();
-        for (&new, &old) in V::view(&self.coefficients).iter().zip(V::view(&self.operand)) {
-            change = change + (new - old).abs();
+    pub fn end_lane(&self, side: Side) -> usize {
+        match side {
+            Side::Left => 0,
+            Side::Right => self.cells - 1,
         }
-        change.less(V::load(self.coefficients[0]).abs().times(1e-14)) == Mask::ALL
-    }
-
-    /// Asks for all that the limiter and the operator will touch, so that the cache misses overlap.
-    #[inline(always)]
-    pub fn prefetch(&self) {
-        self.at_points.iter().for_each(|memory| memory.hint.prefetch());
-        self.at_points.iter().for_each(|memory| memory.warm.prefetch());
-        [&self.source, &self.rate, &self.outgoing[0], &self.outgoing[1]]
-            .into_iter()
-            .for_each(|batch| prefetch(batch));
     }
 
     pub fn lane_of(&self, cell: usize) -> Option<usize> {
         cell.checked_sub(self.first).filter(|&lane| lane < self.cells)
     }
-}
 
-/// Why a cell cannot go on.
-#[derive(Clone, Copy)]
-pub(super) enum Breakdown {
-    Closure,
-    NegativeDensity,
-    Diverged,
-}
-
-impl Setup {
-    /// An error for the first of the `failed` cells of the block that starts at `first`, if there is one.
+    /// The number of moments.
     #[inline(always)]
-    pub(super) fn require_none(
-        &self,
-        failed: Mask,
-        breakdown: Breakdown,
-        first: usize,
-        t: f64,
-    ) -> Result<(), SolverError> {
-        let Some(lane) = failed.lanes().next() else { return Ok(()) };
-        let (cell, x) = (first + lane, self.mesh.position(first + lane, 0.0));
-        Err(match breakdown {
+    pub fn moments(&self) -> usize {
+        self.outgoing[Side::Left].len()
+    }
+
+    /// The `values` of each cell's neighbour on `side`, with `ghost` beyond the end of the block.
+    #[inline(always)]
+    pub fn beside<V: Vector>(&self, values: Lanes, side: Side, ghost: f64) -> V {
+        let [a, b, c, d, e, f, g, h] = values.0;
+        let shifted = match side {
+            Side::Left => [h, a, b, c, d, e, f, g],
+            Side::Right => [b, c, d, e, f, g, h, a],
+        };
+        V::select(Mask::single(self.end_lane(side)), V::splat(ghost), V::load(Lanes(shifted)))
+    }
+
+    /// Whether the coefficients are, up to rounding, those that were last closed.
+    #[inline(always)]
+    pub fn is_idle<V: Vector>(&self) -> bool {
+        let mut change = V::zero();
+        for (&new, &old) in V::view(&self.coefficients).iter().zip(V::view(&self.closed)) {
+            change = change + (new - old).abs();
+        }
+        change.less(V::load(self.coefficients[0]).abs().times(IDLE_CHANGE)) == Mask::ALL
+    }
+
+    /// Asks for all that the limiter and the closure will touch, so that the cache misses overlap.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        self.at_points.iter().for_each(|memory| memory.hint.prefetch());
+        self.at_points.iter().for_each(|memory| memory.warm.prefetch());
+        self.outgoing.iter().for_each(|batch| prefetch(batch));
+    }
+
+    /// The moments at each point, as a closure gets them.
+    pub fn batches(&self) -> impl Iterator<Item = Batch<'_>> + Clone {
+        let batch =
+            |moments| Batch { cell_density: self.coefficients[0], ..Batch::plain(moments, self.lanes()) };
+        self.points.chunks_exact(self.moments()).map(batch)
+    }
+
+    /// An error for the first of the `failed` cells, if there is one.
+    #[inline(always)]
+    pub fn require_none(&self, failed: Mask, breakdown: Breakdown, t: f64) -> Result<(), SolverError> {
+        failed.lanes().next().map_or(Ok(()), |lane| Err(self.error(lane, breakdown, t)))
+    }
+
+    /// Where and when the closure failed.
+    pub fn locate(&self, failure: Failure, t: f64) -> SolverError {
+        let first = |lanes: Mask| lanes.lanes().next().unwrap_or_default();
+        match failure {
+            Failure::Unsolved(lanes) => self.error(first(lanes), Breakdown::Closure, t),
+            Failure::NotFinite(lanes) => self.error(first(lanes), Breakdown::BadFlux, t),
+            Failure::Refused(message) => SolverError::OwnClosure { t, message },
+        }
+    }
+
+    fn error(&self, lane: usize, breakdown: Breakdown, t: f64) -> SolverError {
+        let (cell, x) = (self.first + lane, self.centres.0[lane]);
+        match breakdown {
             Breakdown::Closure => SolverError::Closure { t, cell, x },
+            Breakdown::BadFlux => SolverError::BadFlux { t, cell, x },
             Breakdown::NegativeDensity => SolverError::NegativeDensity { t, cell, x },
             Breakdown::Diverged => SolverError::Diverged { t, cell, x },
-        })
-    }
-}
-
-/// Scratch space for a function of the angle.
-pub(super) struct Sampling {
-    pub formula: Vec<Lanes>,
-    /// The function times the quadrature weight, at each angle.
-    pub weighted: Vec<Lanes>,
-    pub moments: Vec<Lanes>,
-}
-
-/// One thread's scratch space, so that the time loop never allocates.
-pub(super) struct Scratch {
-    pub closure: closure::Scratch,
-    pub sampling: Sampling,
-    pub fields: Characteristics<Lanes>,
-    /// At each point: the moments, their flux, and the collision and source terms.
-    pub points: Vec<Lanes>,
-    pub fluxes: Vec<Lanes>,
-    pub local: Vec<Lanes>,
-    /// For each point, the cells in which the limiter has put it on the boundary of the realizable set.
-    pub on_boundary: [Mask; MAX_POINTS],
-    /// Differences to the left and to the right neighbour, mode by mode.
-    pub differences: [Vec<Lanes>; 2],
-    /// Room for two moment vectors.
-    pub spare: Vec<Lanes>,
-}
-
-impl Scratch {
-    pub fn new(setup: &Setup) -> Self {
-        let (n, points) = (setup.basis.len(), setup.element.points.len());
-        let entropy = setup.basis.model.is_entropy_based();
-        let densities = setup.inflows.iter().flatten().chain(&setup.source).chain([&setup.initial]);
-        let matrix = || Lanes::zeros(if entropy { n * n } else { 0 });
-        Self {
-            closure: if entropy { closure::Scratch::new(&setup.basis) } else { closure::Scratch::default() },
-            sampling: Sampling {
-                formula: Lanes::zeros(
-                    densities.map(|density| density.sampler.scratch_len()).fold(0, usize::max),
-                ),
-                weighted: Lanes::zeros(setup.basis.rule.len()),
-                moments: Lanes::zeros(n),
-            },
-            fields: Characteristics { right: matrix(), left: matrix() },
-            points: Lanes::zeros(points * n),
-            fluxes: Lanes::zeros(points * n),
-            local: Lanes::zeros(points * n),
-            on_boundary: [Mask::NONE; MAX_POINTS],
-            differences: [(); 2].map(|()| Lanes::zeros(setup.element.modes * n)),
-            spare: Lanes::zeros(2 * n),
         }
     }
 }

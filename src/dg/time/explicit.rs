@@ -1,122 +1,91 @@
-//! Strong-stability-preserving Runge-Kutta methods (Section 3.2), and the division of time into steps.
+//! Strong-stability-preserving Runge-Kutta methods (Section 3.2).
+//!
+//! Each is a chain of forward Euler steps E(u) = u + h·L(u), blended with a saved state that starts as uⁿ.
 
-use serde::{Deserialize, Serialize};
+use crate::dg::interface::TimeStepper;
+use crate::dg::state::Block;
+use crate::simd::{Lanes, Vector};
 
-/// A strong-stability-preserving Runge-Kutta method.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum TimeStepper {
-    /// Forward Euler.
-    Euler,
-    /// SSP(2,2).
-    Ssp2,
-    /// SSP(3,3).
-    Ssp3,
-    /// Ketcheson's SSP(10,4).
-    Ssp4,
+/// Takes one step of the `method`, by handing each of its stages to `take`.
+pub(crate) fn step<E>(method: TimeStepper, mut take: impl FnMut(Stage) -> Result<(), E>) -> Result<(), E> {
+    match method {
+        TimeStepper::Euler => take(euler(0.0, 1.0).counting(1.0)),
+        TimeStepper::Ssp2 => {
+            // u¹ = E(uⁿ),  uⁿ⁺¹ = ½·uⁿ + ½·E(u¹)
+            take(euler(0.0, 1.0).counting(0.5))?;
+            take(euler(1.0, 1.0).blended(0.5).counting(0.5))
+        }
+        TimeStepper::Ssp3 => {
+            // u¹ = E(uⁿ),  u² = ¾·uⁿ + ¼·E(u¹),  uⁿ⁺¹ = ⅓·uⁿ + ⅔·E(u²)
+            take(euler(0.0, 1.0).counting(1.0 / 6.0))?;
+            take(euler(1.0, 0.5).blended(0.75).counting(1.0 / 6.0))?;
+            take(euler(0.5, 1.0).blended(1.0 / 3.0).counting(2.0 / 3.0))
+        }
+        TimeStepper::Ssp4 => {
+            // Ketcheson (2008), with h = Δt/6:  v = E⁵(uⁿ),  u⁵ = ⅗·uⁿ + ⅖·v,
+            // uⁿ⁺¹ = ⅖·(uⁿ/10 + 9v/10) + ⅗·E⁵(u⁵)
+            let sixths = |from: u8, to: u8| euler(f64::from(from) / 6.0, f64::from(to) / 6.0).counting(0.1);
+            (0..4).try_for_each(|i| take(sixths(i, i + 1)))?;
+            take(sixths(4, 2).blended(0.6).saving(0.9))?;
+            (2..6).try_for_each(|i| take(sixths(i, i + 1)))?;
+            take(sixths(6, 6).blended(0.4))
+        }
+    }
 }
 
-/// One forward Euler step e, then the convex combination u = keep·saved + (1 − keep)·e.
-///
-/// `saved` starts each time step as u.
+/// Δt/h: how many times longer the step is than its Euler steps.
+pub(crate) fn ssp_coefficient(method: TimeStepper) -> f64 {
+    if method == TimeStepper::Ssp4 { 6.0 } else { 1.0 }
+}
+
+/// One Euler step and what is done with it. Times are fractions of Δt.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stage {
-    /// When the operator is evaluated, as a fraction of the step.
-    pub time: f64,
-    pub keep: f64,
-    /// Afterwards, saved becomes (1 − save)·saved + save·e.
-    pub save: f64,
+    /// When L is evaluated.
+    pub from: f64,
+    /// The time that the stage's result stands for.
+    pub to: f64,
     /// The Butcher weight, with which this stage counts in the mass balance.
     pub weight: f64,
+    saved_share: f64,
+    share_to_save: f64,
 }
 
-const fn stage(time: f64, keep: f64, weight: f64) -> Stage {
-    Stage { time, keep, save: 0.0, weight }
+/// u ← E(u).
+fn euler(from: f64, to: f64) -> Stage {
+    Stage { from, to, weight: 0.0, saved_share: 0.0, share_to_save: 0.0 }
 }
 
-const EULER: [Stage; 1] = [stage(0.0, 0.0, 1.0)];
-const SSP2: [Stage; 2] = [stage(0.0, 0.0, 0.5), stage(1.0, 0.5, 0.5)];
-const SSP3: [Stage; 3] =
-    [stage(0.0, 0.0, 1.0 / 6.0), stage(1.0, 0.75, 1.0 / 6.0), stage(0.5, 1.0 / 3.0, 2.0 / 3.0)];
-const SSP4: [Stage; 10] = [
-    stage(0.0, 0.0, 0.1),
-    stage(1.0 / 6.0, 0.0, 0.1),
-    stage(2.0 / 6.0, 0.0, 0.1),
-    stage(3.0 / 6.0, 0.0, 0.1),
-    Stage { time: 4.0 / 6.0, keep: 0.6, save: 0.9, weight: 0.1 },
-    stage(2.0 / 6.0, 0.0, 0.1),
-    stage(3.0 / 6.0, 0.0, 0.1),
-    stage(4.0 / 6.0, 0.0, 0.1),
-    stage(5.0 / 6.0, 0.0, 0.1),
-    stage(1.0, 0.4, 0.1),
-];
-
-impl TimeStepper {
-    /// The method whose order matches polynomials of this degree.
-    pub(crate) fn for_degree(degree: usize) -> Self {
-        [Self::Euler, Self::Ssp2, Self::Ssp3, Self::Ssp4][degree.min(3)]
+impl Stage {
+    /// u ← share·saved + (1 − share)·E(u).
+    fn blended(self, share: f64) -> Self {
+        Self { saved_share: share, ..self }
     }
 
-    pub(crate) fn stages(self) -> &'static [Stage] {
-        match self {
-            Self::Euler => &EULER,
-            Self::Ssp2 => &SSP2,
-            Self::Ssp3 => &SSP3,
-            Self::Ssp4 => &SSP4,
+    /// Afterwards, saved ← share·E(u) + (1 − share)·saved.
+    fn saving(self, share: f64) -> Self {
+        Self { share_to_save: share, ..self }
+    }
+
+    fn counting(self, weight: f64) -> Self {
+        Self { weight, ..self }
+    }
+
+    /// Updates the block, given its `rate` L(u) and the Euler step `h`.
+    #[inline(always)]
+    pub fn apply<V: Vector>(self, h: f64, rate: &[Lanes], block: &mut Block) {
+        let lanes = block.lanes();
+        if self.from == 0.0 {
+            block.saved.copy_from_slice(&block.coefficients);
         }
-    }
-
-    /// The SSP coefficient: how many times longer the step is than its Euler steps.
-    pub(super) fn coefficient(self) -> f64 {
-        if self == Self::Ssp4 { 6.0 } else { 1.0 }
-    }
-}
-
-/// The steps from one output time to the next.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Schedule {
-    pub steps: u64,
-    pub length: f64,
-    from: f64,
-    to: f64,
-}
-
-impl Schedule {
-    /// Fixed steps with the last one shortened, or else the fewest equal steps strictly below `bound`.
-    pub fn new(from: f64, to: f64, bound: f64, fixed: Option<f64>) -> Self {
-        // The ratio is often a whole number, and the count must not hang on its rounding.
-        const SLACK: f64 = 1e-12;
-        let span = to - from;
-        let steps = match fixed {
-            _ if span <= 0.0 => 0.0,
-            Some(length) => (span / length * (1.0 - SLACK)).ceil(),
-            None => (span / bound * (1.0 + SLACK)).floor() + 1.0,
-        };
-        Self { steps: steps as u64, length: fixed.unwrap_or(span / steps), from, to }
-    }
-
-    /// The time after `steps` steps.
-    pub fn time(&self, steps: u64) -> f64 {
-        if steps == self.steps { self.to } else { self.from + steps as f64 * self.length }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::f64::consts::PI;
-
-    use super::*;
-
-    #[test]
-    fn whole_ratios_get_one_more_step_and_fixed_steps_end_short() {
-        for cells in [20, 40, 80, 160, 320, 640] {
-            let bound = 2.0 * PI / cells as f64 / 12.0;
-            assert_eq!(Schedule::new(0.0, PI / 5.0, bound, None).steps, cells * 12 / 10 + 1);
+        let registers = V::view_mut(&mut block.coefficients).iter_mut().zip(V::view_mut(&mut block.saved));
+        for ((u, saved), rate) in registers.zip(V::view(rate)) {
+            let euler = u.add_product(V::splat(h), rate.only(lanes));
+            // As differences, the weights sum to one exactly, and no mass leaks by rounding.
+            *u = euler.add_product(V::splat(self.saved_share), *saved - euler);
+            if self.share_to_save > 0.0 {
+                *saved = saved.add_product(V::splat(self.share_to_save), euler - *saved);
+            }
         }
-        let fixed = Schedule::new(0.0, 0.25, 1.0, Some(0.0049));
-        assert_eq!((fixed.steps, fixed.time(51), fixed.time(52)), (52, 51.0 * 0.0049, 0.25));
-        assert_eq!(Schedule::new(0.0, 0.3, 1.0, Some(0.1)).steps, 3);
     }
 }

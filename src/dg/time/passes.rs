@@ -1,145 +1,157 @@
-//! The passes that make up a time step, for one block.
+//! The passes over the blocks that make up a time step.
 
-use super::SolverError;
-use super::block::{Block, Scratch};
-use super::boundary::{Board, LEFT, RIGHT, neighbours};
-use super::operator::Forced;
-use super::setup::Setup;
-use crate::simd::{Mask, Vector, dispatch};
+use std::sync::Arc;
 
-/// One pass over all blocks. A `Limit` follows each of the others.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Pass {
-    /// Projects the initial data.
-    Start,
-    /// Stage number `stage` of the step from `t` to `t + dt`.
-    Stage { stage: usize, t: f64, dt: f64 },
-    /// The exact collision step from `t` to `t + dt`.
-    Collide { t: f64, dt: f64 },
-    /// Applies the slope limiter, then the realizability limiter, then on request the operator.
-    Limit { t: f64, operator: bool, forced: Option<Forced> },
+use super::explicit::{Stage, ssp_coefficient};
+use crate::angular::{Basis, Side};
+use crate::closure::Nature;
+use crate::dg::data::InitialState;
+use crate::dg::interface::{Scheme, SolverError};
+use crate::dg::limit::Limiters;
+use crate::dg::operator::{Closing, Operator, Terms};
+use crate::dg::parallel::Job;
+use crate::dg::state::{Block, Halo, Scratch};
+use crate::simd::{Dispatcher, Vector, dispatch};
+
+/// The checked and tabulated form of a problem and a scheme, shared by all threads.
+pub(crate) struct Discretization {
+    pub scheme: Scheme,
+    pub path: Dispatcher,
+    pub basis: Arc<Basis>,
+    pub nature: Nature,
+    pub initial: InitialState,
+    pub operator: Operator,
+    pub limiters: Limiters,
+    pub halo: Halo,
+    /// The longest step that keeps cell means realizable.
+    pub step_bound: f64,
 }
 
-impl Setup {
-    pub(super) fn run(
-        &self,
-        pass: Pass,
-        board: &Board,
-        block: &mut Block,
-        scratch: &mut Scratch,
-    ) -> Result<(), SolverError> {
-        let t = match pass {
-            Pass::Limit { t, operator, forced } => {
-                return dispatch!(self.path, V => self.limit::<V>(t, operator, forced, board, block, scratch));
-            }
+/// One pass over all blocks. The first three change the cell means, and a limiting pass follows each.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Pass {
+    /// Projects the initial data.
+    Start,
+    /// One stage of the step from `t` to `t + dt`.
+    Stage { stage: Stage, terms: Terms, t: f64, dt: f64 },
+    /// The exact collision step from `t` to `t + dt`.
+    Collide { t: f64, dt: f64 },
+    /// Applies the slope limiter, then the realizability limiter.
+    Limit { t: f64 },
+    /// Closes the limited moments.
+    Close(Closing),
+    /// Both of the above, while the block is in the cache.
+    LimitAndClose(Closing),
+}
+
+impl Job for Discretization {
+    type Order = Pass;
+    type Item = Block;
+    type Tools = Scratch;
+    type Error = SolverError;
+
+    fn run(&self, pass: Pass, block: &mut Block, scratch: &mut Scratch) -> Result<(), SolverError> {
+        match pass {
             Pass::Start => {
-                dispatch!(self.path, V => self.start::<V>(block, scratch))?;
-                0.0
+                dispatch!(self.path, V => self.initial.project::<V>(&self.operator.grid, block, scratch))?;
+                self.publish_means(0.0, block, scratch)
             }
-            Pass::Stage { stage, t, dt } => {
-                self.fetch_fluxes(board, block);
-                dispatch!(self.path, V => self.stage::<V>(stage, dt, block));
-                t
+            Pass::Stage { stage, terms, t, dt } => {
+                dispatch!(self.path, V => self.stage::<V>(stage, terms, t, dt, block, scratch))?;
+                self.publish_means(t, block, scratch)
             }
             Pass::Collide { t, dt } => {
-                dispatch!(self.path, V => self.collide::<V>(t + dt / 2.0, dt, block, scratch))?;
-                t
+                dispatch!(self.path, V => self.collide::<V>(t, dt, block, scratch))?;
+                self.publish_means(t, block, scratch)
             }
-        };
-        dispatch!(self.path, V => if block.is_idle::<V>() { Ok(()) } else { self.repair_means::<V>(t, block, scratch) })?;
-        board.post_cells(block);
-        Ok(())
+            Pass::Limit { t } => self.limit(Closing::at(t), block, scratch).map(drop),
+            Pass::Close(closing) => self.close(closing, block, scratch),
+            Pass::LimitAndClose(closing) => match self.limit(closing, block, scratch)? {
+                Activity::Idle => Ok(()),
+                Activity::Changed => self.close(closing, block, scratch),
+            },
+        }
     }
+}
 
+/// A vacuum or a steady state keeps its fluxes.
+enum Activity {
+    Idle,
+    Changed,
+}
+
+impl Discretization {
     #[inline(always)]
-    fn limit<V: Vector>(
+    fn stage<V: Vector>(
         &self,
+        stage: Stage,
+        terms: Terms,
         t: f64,
-        operator: bool,
-        forced: Option<Forced>,
-        board: &Board,
+        dt: f64,
         block: &mut Block,
         scratch: &mut Scratch,
     ) -> Result<(), SolverError> {
-        self.fetch_cells::<V>(t, board, block, scratch)?;
-        self.limit_slopes::<V>(t, block, scratch)?;
-        // A vacuum or a steady state keeps its operator.
-        let driven = forced.is_some() || self.source.as_ref().is_some_and(|source| source.unsteady);
-        if !driven && block.is_idle::<V>() {
-            return Ok(());
-        }
-        block.prefetch();
-        self.limit_realizability::<V>(block, scratch);
-        if operator {
-            self.apply_operator::<V>(t, forced, block, scratch)?;
-            block.operand.copy_from_slice(&block.coefficients);
-            board.post_fluxes(block);
+        self.halo.fetch_fluxes(block);
+        self.operator.rhs::<V>(t + stage.from * dt, terms, block, scratch)?;
+        stage.apply::<V>(dt / ssp_coefficient(self.scheme.stepper()), &scratch.rate, block);
+
+        let (duration, rates, ledger) = (stage.weight * dt, &block.mass_rates, &mut block.ledger);
+        ledger.emitted.add(V::load(rates.emitted).times(duration));
+        ledger.absorbed.add(V::load(rates.absorbed).times(duration));
+        for side in Side::BOTH {
+            if block.ghosts[side].is_wall() {
+                ledger.inflow.add(V::load(rates.inflow[side]) * V::load(block.per_width).times(duration));
+            }
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn start<V: Vector>(&self, block: &mut Block, scratch: &mut Scratch) -> Result<(), SolverError> {
-        block.work.floored_points += self.sample_block::<V>(
-            &self.initial,
-            0.0,
-            block.first,
-            &mut scratch.points,
-            &mut scratch.sampling,
-        )?;
-        self.element.project::<V>(&scratch.points, &mut block.coefficients);
-        self.add_pulses(block);
-        let lanes = block.lanes();
-        for (k, coefficient) in V::view_mut(&mut block.coefficients).iter_mut().enumerate() {
-            *coefficient = V::select(
-                lanes,
-                *coefficient,
-                V::splat(self.basis.isotropic.get(k).copied().unwrap_or_default()),
-            );
-        }
+    fn collide<V: Vector>(
+        &self,
+        t: f64,
+        dt: f64,
+        block: &mut Block,
+        scratch: &mut Scratch,
+    ) -> Result<(), SolverError> {
+        let Operator { grid, source, collisions, .. } = &self.operator;
+        source.refresh::<V>(t + dt / 2.0, grid, block, &mut scratch.sampling)?;
+        collisions.step_exactly::<V>(dt, &grid.element, block, &mut scratch.at_points);
         Ok(())
     }
 
-    /// Adds the edge fluxes to the operator, takes the Euler step, and combines it as the method says.
-    #[inline(always)]
-    fn stage<V: Vector>(&self, index: usize, dt: f64, block: &mut Block) {
-        let (n, lanes, stepper) = (self.basis.len(), block.lanes(), self.scheme.stepper());
-        let stage = stepper.stages()[index];
-        let (euler_step, per_width) = (V::splat(dt / stepper.coefficient()), 1.0 / self.mesh.width());
-        if index == 0 {
-            block.saved.copy_from_slice(&block.coefficients);
-        }
-        let (coefficients, saved) = (V::view_mut(&mut block.coefficients), V::view_mut(&mut block.saved));
-        for i in 0..n {
-            let (leftward, rightward) = (block.outgoing[LEFT][i], block.outgoing[RIGHT][i]);
-            let left =
-                V::load(leftward) + neighbours(rightward, LEFT, block.ghosts[LEFT].flux[i], block.cells);
-            let right =
-                V::load(rightward) + neighbours(leftward, RIGHT, block.ghosts[RIGHT].flux[i], block.cells);
-            let edges = [left - right, -left - right];
-            for mode in 0..self.element.modes {
-                let k = mode * n + i;
-                let rate = V::load(block.rate[k])
-                    .add_product(edges[mode % 2], V::splat((2 * mode + 1) as f64 * per_width));
-                let euler = coefficients[k].add_product(euler_step, rate.only(lanes));
-                // As differences, the weights sum to one exactly, and no mass leaks by rounding.
-                coefficients[k] = euler.add_product(V::splat(stage.keep), saved[k] - euler);
-                if stage.save > 0.0 {
-                    saved[k] = saved[k].add_product(V::splat(stage.save), euler - saved[k]);
-                }
-            }
-        }
+    /// Repairs the new means, and posts the end cells for the neighbours' slope limiter.
+    fn publish_means(&self, t: f64, block: &mut Block, scratch: &mut Scratch) -> Result<(), SolverError> {
+        dispatch!(self.path, V => {
+            if block.is_idle::<V>() { Ok(()) } else { self.limiters.repair_means::<V>(t, block, scratch) }
+        })?;
+        self.halo.post_cells(block);
+        Ok(())
+    }
 
-        let weight = stage.weight * dt;
-        block.ledger.emitted.add(V::load(block.emission).times(weight));
-        block.ledger.absorbed.add(V::load(block.loss).times(weight));
-        for (side, inward) in [(LEFT, 1.0), (RIGHT, -1.0)] {
-            if block.ghosts[side].is_wall {
-                let flux = V::splat(block.ghosts[side].flux[0]) + V::load(block.outgoing[side][0]);
-                block.ledger.inflow.add(
-                    flux.only(Mask::single(side * (block.cells - 1))).times(inward * weight * per_width),
-                );
+    fn limit(
+        &self,
+        closing: Closing,
+        block: &mut Block,
+        scratch: &mut Scratch,
+    ) -> Result<Activity, SolverError> {
+        let Operator { grid, walls, transport, .. } = &self.operator;
+        self.halo.fetch_cells(block);
+        dispatch!(self.path, V => {
+            walls.set_cells::<V>(closing.t, transport, block, scratch)?;
+            self.limiters.limit_slopes::<V>(closing.t, block, scratch)?;
+            if closing.forced.is_none() && block.is_idle::<V>() {
+                return Ok(Activity::Idle);
             }
-        }
+            block.prefetch();
+            self.limiters.limit_points::<V>(&grid.element, block, scratch);
+            Ok(Activity::Changed)
+        })
+    }
+
+    fn close(&self, closing: Closing, block: &mut Block, scratch: &mut Scratch) -> Result<(), SolverError> {
+        dispatch!(self.path, V => self.operator.close::<V>(closing, block, scratch))?;
+        self.halo.post_fluxes(block);
+        Ok(())
     }
 }

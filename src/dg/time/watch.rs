@@ -1,24 +1,28 @@
 //! Detects a steady state.
 
-use super::setup::Setup;
-use super::team::Slot;
+use crate::dg::grid::Mesh;
+use crate::dg::parallel::Slot;
+use crate::dg::state::Block;
 use crate::simd::Lanes;
 
 /// Compares the cell means at intervals.
-pub(super) struct SteadyWatch {
+pub(crate) struct SteadyWatch {
     means: Vec<Lanes>,
     time: f64,
     interval: f64,
 }
 
 impl SteadyWatch {
-    pub fn new(setup: &Setup, slots: &[Slot], time: f64) -> Self {
-        let means =
-            slots.iter().flat_map(|slot| slot.lock().coefficients[..setup.basis.len()].to_vec()).collect();
-        Self { means, time, interval: (setup.mesh.domain[1] - setup.mesh.domain[0]) / 10.0 }
+    pub fn new(mesh: &Mesh, slots: &[Slot<Block>], time: f64) -> Self {
+        let means = slots
+            .iter()
+            .map(Slot::lock)
+            .flat_map(|block| block.coefficients[..block.moments()].to_vec())
+            .collect();
+        Self { means, time, interval: mesh.length() / 10.0 }
     }
 
-    pub fn is_steady(&mut self, slots: &[Slot], time: f64, tolerance: f64) -> bool {
+    pub fn is_steady(&mut self, slots: &[Slot<Block>], time: f64, tolerance: f64) -> bool {
         if time - self.time < self.interval {
             return false;
         }

@@ -1,0 +1,31 @@
+//! From a model's name to its closure.
+
+use std::sync::Arc;
+
+use super::entropy::EntropyClosure;
+use super::legendre::LegendreClosure;
+use super::{BatchClosure, Optimizer};
+use crate::angular::{Basis, Model};
+use crate::realizability::{Cone, RealizabilityError, RealizabilityLimiter};
+use crate::simd::Dispatcher;
+
+/// The parts of a scheme that closures use.
+pub(crate) struct ClosureOptions {
+    pub optimizer: Optimizer,
+    pub limiter: RealizabilityLimiter,
+    pub path: Dispatcher,
+}
+
+/// The closure of the basis's model.
+pub(crate) fn built_in(
+    basis: Arc<Basis>,
+    options: &ClosureOptions,
+) -> Result<Box<dyn BatchClosure>, RealizabilityError> {
+    Ok(match basis.model {
+        Model::Full(_) | Model::Mixed(_) => {
+            let cone = Cone::new(&basis, options.limiter)?;
+            Box::new(EntropyClosure::new(basis, cone, &options.optimizer, options.path))
+        }
+        Model::Legendre(_) => Box::new(LegendreClosure::new(basis, options.path)),
+    })
+}

@@ -1,0 +1,14 @@
+//! What callers pass to the solver and get back: the scheme, errors, warnings and counts.
+
+mod error;
+mod scheme;
+mod warning;
+mod work;
+
+#[cfg(feature = "harness")]
+pub(crate) use error::Plain;
+pub use error::{Input, SolverError};
+pub use scheme::{Collisions, Flux, Scheme, SlopeLimiter, TimeStepper};
+pub(crate) use scheme::{ForcedRegularization, MAX_DEGREE};
+pub use warning::Warning;
+pub use work::{MassBalance, Work};

@@ -1,0 +1,28 @@
+//! What changes during a run: blocks of eight cells, what they see of each other, and scratch space.
+
+mod block;
+mod halo;
+mod ledger;
+mod scratch;
+
+pub(super) use block::{Block, Breakdown, HUGE, Medium, VACUUM_DENSITY};
+pub(super) use halo::{Halo, Neighbour};
+pub(super) use scratch::{Sampling, Scratch};
+
+/// The lengths from which blocks and scratch space are built.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sizes {
+    pub moments: usize,
+    /// Legendre modes and quadrature points in a cell.
+    pub modes: usize,
+    pub points: usize,
+    /// Nodes of the angular rule.
+    pub nodes: usize,
+    /// How many modes of its neighbours the slope limiter looks at.
+    pub shared_modes: usize,
+    /// Batches that the largest formula needs.
+    pub formula: usize,
+    pub has_source: bool,
+    /// Whether scattering is computed from the ansatz.
+    pub has_kernel: bool,
+}

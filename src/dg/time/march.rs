@@ -1,0 +1,106 @@
+//! Explicit time steps, as sequences of passes.
+
+use super::explicit;
+use super::passes::{Discretization, Pass};
+use crate::closure::{Adapter, Failure};
+use crate::dg::grid::Grid;
+use crate::dg::interface::{Collisions, ForcedRegularization, Scheme, SolverError};
+use crate::dg::operator::{Closing, Forced, Terms};
+use crate::dg::parallel::{Slot, Team};
+use crate::simd::Lanes;
+
+/// How far a run has come.
+pub(crate) struct Clock {
+    pub time: f64,
+    pub steps: u64,
+    /// The forced regularizations still to come, the earliest last.
+    pending: Vec<ForcedRegularization>,
+}
+
+impl Clock {
+    pub fn new(scheme: &Scheme) -> Self {
+        let mut pending = scheme.forced_regularizations.clone();
+        pending.sort_by(|a, b| b.t.total_cmp(&a.t));
+        Self { time: 0.0, steps: 0, pending }
+    }
+
+    /// How to close the state from which a step starts at time `t`.
+    fn closing(&mut self, grid: &Grid, t: f64) -> Closing {
+        let forced = self.pending.pop_if(|event| event.t <= t).and_then(|event| {
+            let (cell, y) = grid.mesh.locate(event.x);
+            let distances = grid.element.points.nodes.iter().map(|node| (node - y).abs());
+            let (point, _) = distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
+            Some(Forced { cell, point, r: event.r })
+        });
+        Closing { forced, ..Closing::at(t) }
+    }
+}
+
+/// Leads a team of threads through the steps.
+pub(crate) struct Marcher<'a, 'team> {
+    pub team: &'a mut Team<'team, Discretization>,
+    pub clock: &'a mut Clock,
+    /// A closure that takes all points at once.
+    pub all_points: Option<&'a mut Adapter>,
+}
+
+impl Marcher<'_, '_> {
+    /// Projects, limits and closes the initial data.
+    pub fn start(&mut self) -> Result<(), SolverError> {
+        self.team.run(Pass::Start)?;
+        self.limit_and_close(Closing::at(0.0))
+    }
+
+    /// One time step, to the time `end`.
+    pub fn step(&mut self, end: f64) -> Result<(), SolverError> {
+        let Discretization { scheme, operator, .. } = self.team.job();
+        let (t, dt) = (self.clock.time, end - self.clock.time);
+        match scheme.collisions {
+            Collisions::Explicit => {
+                self.runge_kutta(Terms::All, t, dt)?;
+                let closing = self.clock.closing(&operator.grid, end);
+                self.limit_and_close(closing)?;
+            }
+            // Strang splitting.
+            Collisions::Split => {
+                self.team.run(Pass::Collide { t, dt: dt / 2.0 })?;
+                let closing = self.clock.closing(&operator.grid, t);
+                self.limit_and_close(closing)?;
+                self.runge_kutta(Terms::Transport, t, dt)?;
+                self.team.run(Pass::Limit { t: end })?;
+                self.team.run(Pass::Collide { t: t + dt / 2.0, dt: dt / 2.0 })?;
+                self.team.run(Pass::Limit { t: end })?;
+            }
+        }
+        (self.clock.time, self.clock.steps) = (end, self.clock.steps + 1);
+        Ok(())
+    }
+
+    /// Takes the stages from a closed state, and limits and closes all but the last.
+    fn runge_kutta(&mut self, terms: Terms, t: f64, dt: f64) -> Result<(), SolverError> {
+        let mut reached = None;
+        explicit::step(self.team.job().scheme.stepper(), |stage| {
+            if let Some(time) = reached.replace(t + stage.to * dt) {
+                self.limit_and_close(Closing::at(time))?;
+            }
+            self.team.run(Pass::Stage { stage, terms, t, dt })
+        })
+    }
+
+    fn limit_and_close(&mut self, closing: Closing) -> Result<(), SolverError> {
+        let Some(closure) = &mut self.all_points else { return self.team.run(Pass::LimitAndClose(closing)) };
+        self.team.run(Pass::Limit { t: closing.t })?;
+        let mut blocks: Vec<_> = self.team.slots().iter().map(Slot::lock).collect();
+        let mut fluxes: Vec<Vec<Lanes>> =
+            blocks.iter_mut().map(|block| std::mem::take(&mut block.fluxes)).collect();
+        let points = self.team.job().operator.grid.element.points.len();
+        let closed: Result<(), Failure> =
+            closure.close_together(blocks.iter().flat_map(|block| block.batches()), |batch, lane, flux| {
+                Lanes::insert(flux, lane, &mut fluxes[batch / points][batch % points * flux.len()..]);
+            });
+        blocks.iter_mut().zip(fluxes).for_each(|(block, fluxes)| block.fluxes = fluxes);
+        closed.map_err(|failure| blocks[0].locate(failure, closing.t))?;
+        drop(blocks);
+        self.team.run(Pass::Close(Closing { flux_is_known: true, ..closing }))
+    }
+}

@@ -1,0 +1,13 @@
+//! Advancing the solution in time.
+
+mod explicit;
+mod march;
+mod passes;
+mod schedule;
+mod watch;
+
+pub(super) use explicit::ssp_coefficient;
+pub(super) use march::{Clock, Marcher};
+pub(super) use passes::Discretization;
+pub(super) use schedule::Schedule;
+pub(super) use watch::SteadyWatch;

@@ -1,0 +1,38 @@
+//! A matrix that skips the zeros at both ends of each row, so that a local basis costs no more than its band.
+
+use super::Real;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Banded {
+    rows: Vec<Row>,
+}
+
+#[derive(Clone, Debug)]
+struct Row {
+    first_column: usize,
+    entries: Vec<f64>,
+}
+
+impl Banded {
+    pub fn new(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let row = |i| {
+            let full: Vec<f64> = (0..columns).map(|j| entry(i, j)).collect();
+            let first_column = full.iter().position(|&value| value != 0.0).unwrap_or(0);
+            let end = full.iter().rposition(|&value| value != 0.0).map_or(0, |last| last + 1);
+            Row { first_column, entries: full[first_column..end].to_vec() }
+        };
+        Self { rows: (0..rows).map(row).collect() }
+    }
+
+    /// `product = self · x`.
+    #[inline(always)]
+    pub fn apply<R: Real>(&self, x: &[R], product: &mut [R]) {
+        for (row, product) in self.rows.iter().zip(product) {
+            let mut sum = R::splat(0.0);
+            for (&entry, &x) in row.entries.iter().zip(&x[row.first_column..]) {
+                sum = sum.add_product(R::splat(entry), x);
+            }
+            *product = sum;
+        }
+    }
+}
