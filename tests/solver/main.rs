@@ -5,6 +5,7 @@ mod allocation;
 mod closure;
 mod invariants;
 mod limiter;
+mod own_closure;
 mod refusals;
 mod regression;
 mod support;
