@@ -1,6 +1,10 @@
 //! A model's basis functions b(μ), tabulated on the angular rule.
 
-use super::{Model, ModelError, Rule, Side, legendre};
+use std::sync::Arc;
+
+use super::family::Ansatz;
+use super::functions::Functions;
+use super::{Local, Model, ModelError, Rule, Side};
 use crate::simd::Banded;
 
 /// The first function is always 1, so moment 0 is the density.
@@ -20,23 +24,23 @@ pub(crate) struct Basis {
     pub mirror: Banded,
     /// Whether all other functions are orthogonal to the first.
     pub orthogonal: bool,
+    functions: Arc<dyn Functions>,
 }
 
 impl Basis {
+    /// The basis that the solver works in, on a rule of `nodes` nodes or the model's default.
     pub fn new(model: Model, nodes: Option<usize>) -> Result<Self, ModelError> {
-        let rule = Rule::angular(model.checked_nodes(nodes)?);
+        let functions = (model.check_order()?.description().functions)(model.order());
+        let nodes = nodes.unwrap_or_else(|| functions.default_nodes());
+        let rule = functions.rule(nodes).ok_or(ModelError::Nodes { model, nodes })?;
         let (n, nodes) = (model.moments(), rule.len());
+        let entries = (0..n).flat_map(|i| (0..nodes).map(move |q| (i, q)));
         let values: Vec<f64> =
-            (0..n).flat_map(|i| rule.nodes.iter().map(move |&mu| Self::function(model, i, mu))).collect();
+            entries.map(|(i, q)| functions.value(i, rule.nodes[q], rule.inside(q))).collect();
         let mass = rule.integrate(|_| 1.0);
-        let isotropic = (0..n)
-            .map(|i| match model {
-                // Exact zeros keep symmetric problems symmetric.
-                Model::Full(_) if i % 2 == 1 => 0.0,
-                Model::Legendre(_) if i > 0 => 0.0,
-                _ => rule.integrate(|mu| Self::function(model, i, mu)) / mass,
-            })
-            .collect();
+        let mean = |row: &[f64]| rule.weights.iter().zip(row).map(|(w, b)| w * b).sum::<f64>() / mass;
+        let rows = values.chunks_exact(nodes).enumerate();
+        let isotropic = rows.map(|(i, row)| if functions.has_no_mean(i) { 0.0 } else { mean(row) }).collect();
         let half_flux = Side::BOTH.map(|side| {
             let half = rule.towards(side);
             let entry = |i, q| if half.contains(&q) { values[i * nodes + q] * rule.nodes[q] } else { 0.0 };
@@ -47,35 +51,42 @@ impl Basis {
             isotropic,
             moments: Banded::new(n, nodes, |i, q| values[i * nodes + q]),
             half_flux,
-            mirror: Banded::new(n, n, |i, j| Self::mirror_entry(model, i, j)),
-            orthogonal: matches!(model, Model::Legendre(_)),
+            mirror: Banded::of_map(n, |moments| functions.mirror(moments)),
+            orthogonal: (1..n).all(|i| functions.has_no_mean(i)) && !model.is_entropy_based(),
             values,
             rule,
+            functions,
         })
     }
 
-    /// b_i(μ). The pattern goes on past the model's last moment.
-    pub fn function(model: Model, i: usize, mu: f64) -> f64 {
-        match model {
-            Model::Full(_) => mu.powi(i as i32),
-            Model::Mixed(_) => {
-                (if i % 2 == 1 { mu.max(0.0) } else { mu.min(0.0) }).powi(i.div_ceil(2) as i32)
-            }
-            Model::Legendre(_) => legendre(mu).take(i + 1).fold(0.0, |_, p| p),
-        }
+    /// b_i(μ) anywhere in [−1, 1]. For polynomials, the pattern goes on past the model's last moment.
+    ///
+    /// At the nodes use `rows`, which tells the two sides of a jump apart.
+    pub fn function(&self, i: usize, mu: f64) -> f64 {
+        self.functions.value(i, mu, mu)
     }
 
-    /// The share of b_j(μ) in b_i(−μ).
-    fn mirror_entry(model: Model, i: usize, j: usize) -> f64 {
-        let (image, degree) = match model {
-            Model::Mixed(_) if i > 0 => (if i % 2 == 1 { i + 1 } else { i - 1 }, i.div_ceil(2)),
-            _ => (i, i),
-        };
-        match (j == image, degree % 2) {
-            (false, _) => 0.0,
-            (true, 0) => 1.0,
-            (true, _) => -1.0,
-        }
+    /// ⟨μ·ψ⟩, given the moments of ψ.
+    #[allow(dead_code)]
+    pub fn current(&self, moments: &[f64]) -> f64 {
+        self.functions.current(moments)
+    }
+
+    /// N, if the functions span the polynomials up to that degree and nothing else.
+    #[allow(dead_code)]
+    pub fn polynomial_degree(&self) -> Option<usize> {
+        self.functions.polynomial_degree()
+    }
+
+    /// Whether ψ lives on the nodes alone, and the moments are its values there.
+    #[allow(dead_code)]
+    pub fn is_nodal(&self) -> bool {
+        self.model.description().ansatz == Ansatz::Nodal
+    }
+
+    /// Local functions with the same span, if there are any.
+    pub fn local(&self) -> Option<&Local> {
+        self.functions.local()
     }
 
     /// The number of moments.

@@ -1,11 +1,15 @@
 //! The angle μ: quadrature rules, moment models and their bases.
 
 mod basis;
+mod family;
+mod functions;
+mod local;
 mod model;
 mod quadrature;
 mod side;
 
 pub(crate) use basis::Basis;
+pub(crate) use local::Local;
 pub use model::{Model, ModelError};
 pub(crate) use quadrature::{Rule, legendre};
 pub(crate) use side::Side;

@@ -5,6 +5,9 @@ use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
 
+use super::family::{Ansatz, FAMILIES, Family};
+use super::functions::MOST_NODES;
+
 /// A moment model of order N (Section 2.2).
 ///
 /// ```
@@ -22,6 +25,20 @@ pub enum Model {
     Mixed(usize),
     /// P_N: the linear closure with the moments of the Legendre polynomials P₀, …, P_N.
     Legendre(usize),
+    /// FP_N: P_N with a filter that damps its high moments.
+    Filtered(usize),
+    /// S_N: N discrete ordinates, the Gauss nodes of each half of [−1, 1].
+    ///
+    /// Moment i is w·ψ in direction i, counted from μ = −1, except that moment 0 is the density.
+    Ordinates(usize),
+    /// HFP_n: the linear closure with the moments of n hat functions on equal intervals.
+    ///
+    /// They are counted from μ = −1, and the first is replaced by 1.
+    LinearHats(usize),
+    /// PMP_n: the linear closure with the moments of 1 and μ on each of n/2 equal intervals.
+    ///
+    /// They are counted from μ = −1, and moment 0 is the whole density.
+    LinearPartial(usize),
 }
 
 /// Why a model cannot be set up.
@@ -29,10 +46,10 @@ pub enum Model {
 #[non_exhaustive]
 pub enum ModelError {
     /// The text names no model.
-    #[error("`{0}` is not a model; write M<N>, MM<N> or P<N>, such as M3")]
+    #[error("`{0}` is not a model; write {all} and a number, such as M3", all = Family::all_letters())]
     Unknown(String),
     /// The order is zero, or more than double precision can carry.
-    #[error("{0} is out of range; use an order from 1 to {max}", max = .0.highest_order())]
+    #[error("{0} is out of range; use {orders}", orders = .0.description().orders)]
     Order(Model),
     /// The angular rule does not suit the model.
     #[error("{model} cannot use {nodes} angular nodes; give an even number from {} to {MOST_NODES}", model.fewest_nodes())]
@@ -44,68 +61,55 @@ pub enum ModelError {
     },
 }
 
-const MOST_NODES: usize = 1000;
-
 impl Model {
-    /// The order N.
+    /// The number in the model's name: the order N, or the number of directions or moments.
     pub fn order(self) -> usize {
-        let (Self::Full(order) | Self::Mixed(order) | Self::Legendre(order)) = self;
+        let (Self::Full(order)
+        | Self::Mixed(order)
+        | Self::Legendre(order)
+        | Self::Filtered(order)
+        | Self::Ordinates(order)
+        | Self::LinearHats(order)
+        | Self::LinearPartial(order)) = self;
         order
     }
 
     /// The length of a moment vector.
     pub fn moments(self) -> usize {
-        match self {
-            Self::Mixed(order) => 2 * order + 1,
-            Self::Full(order) | Self::Legendre(order) => order + 1,
-        }
+        (self.description().moments)(self.order())
+    }
+
+    pub(super) fn description(self) -> &'static Family {
+        let family = FAMILIES.iter().find(|family| (family.model)(self.order()) == self);
+        family.expect("every variant has a row in FAMILIES")
     }
 
     pub(crate) fn is_entropy_based(self) -> bool {
-        !matches!(self, Self::Legendre(_))
+        self.description().ansatz == Ansatz::Entropy
+    }
+
+    /// Whether the model is defined with the kinetic flux, as discrete ordinates are with upwinding.
+    #[allow(dead_code)]
+    pub(crate) fn prefers_kinetic_flux(self) -> bool {
+        self.description().ansatz == Ansatz::Nodal
     }
 
     /// The letters before the order.
     pub(crate) fn family(self) -> &'static str {
-        match self {
-            Self::Full(_) => "M",
-            Self::Mixed(_) => "MM",
-            Self::Legendre(_) => "P",
-        }
+        self.description().letters
     }
 
-    /// For the entropy models, where monomial moments run out of digits: see docs/performance.md.
-    fn highest_order(self) -> usize {
-        match self {
-            Self::Full(_) => 20,
-            Self::Mixed(_) => 10,
-            Self::Legendre(_) => 400,
-        }
-    }
-
-    /// Enough nodes to tell the flux from the moments; for P_N, enough to be exact.
     fn fewest_nodes(self) -> usize {
-        match self {
-            Self::Full(order) => (order + 3).next_multiple_of(2).max(6),
-            Self::Mixed(order) | Self::Legendre(order) => 2 * (order + 2),
-        }
+        self.check_order().map_or(0, |model| (model.description().functions)(model.order()).fewest_nodes())
     }
 
-    /// The paper's 40 nodes, or as many more as the model needs.
+    /// The paper's 40 nodes, or as many as the model needs.
     pub(crate) fn default_nodes(self) -> usize {
-        self.fewest_nodes().max(40)
+        self.check_order().map_or(0, |model| (model.description().functions)(model.order()).default_nodes())
     }
 
-    fn check_order(self) -> Result<Self, ModelError> {
-        (1..=self.highest_order()).contains(&self.order()).then_some(self).ok_or(ModelError::Order(self))
-    }
-
-    /// The size of the angular rule: `nodes` if it suits this model, or the default.
-    pub(crate) fn checked_nodes(self, nodes: Option<usize>) -> Result<usize, ModelError> {
-        let default = self.check_order()?.default_nodes();
-        let nodes = nodes.unwrap_or(default);
-        let suits = nodes.is_multiple_of(2) && (self.fewest_nodes()..=MOST_NODES).contains(&nodes);
-        suits.then_some(nodes).ok_or(ModelError::Nodes { model: self, nodes })
+    pub(super) fn check_order(self) -> Result<Self, ModelError> {
+        self.description().orders.contains(self.order()).then_some(self).ok_or(ModelError::Order(self))
     }
 }
 
@@ -115,15 +119,10 @@ impl FromStr for Model {
     fn from_str(text: &str) -> Result<Self, ModelError> {
         let unknown = || ModelError::Unknown(text.to_owned());
         let name = text.trim().to_ascii_uppercase();
-        let (family, order) = name.split_at(name.find(|c: char| c.is_ascii_digit()).ok_or_else(unknown)?);
-        let order = order.parse().map_err(|_| unknown())?;
-        match family.trim_end_matches(['_', ' ']) {
-            "M" => Self::Full(order),
-            "MM" => Self::Mixed(order),
-            "P" => Self::Legendre(order),
-            _ => return Err(unknown()),
-        }
-        .check_order()
+        let (letters, order) = name.split_at(name.find(|c: char| c.is_ascii_digit()).ok_or_else(unknown)?);
+        let letters = letters.trim_end_matches(['_', ' ']);
+        let family = FAMILIES.iter().find(|family| family.letters == letters).ok_or_else(unknown)?;
+        (family.model)(order.parse().map_err(|_| unknown())?).check_order()
     }
 }
 

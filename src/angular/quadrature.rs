@@ -1,4 +1,4 @@
-//! Gauss-Lobatto rules.
+//! Gauss and Gauss-Lobatto rules.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -41,6 +41,25 @@ impl Rule {
         Self { nodes, weights }
     }
 
+    /// The Gauss-Legendre rule on [-1, 1].
+    pub fn gauss(points: usize) -> Self {
+        // P_n and its derivative.
+        let evaluate = |x: f64| {
+            let (lower, p) = legendre(x).take(points + 1).fold((0.0, 0.0), |(_, last), p| (last, p));
+            (p, points as f64 * (lower - x * p) / (1.0 - x * x))
+        };
+        let root = |i: usize| {
+            (0..6).fold(-(PI * (i as f64 + 0.75) / (points as f64 + 0.5)).cos(), |x, _| {
+                let (p, slope) = evaluate(x);
+                x - p / slope
+            })
+        };
+        let roots: Vec<f64> = (0..points).map(root).collect();
+        let nodes: Vec<f64> = (0..points).map(|i| (roots[i] - roots[points - 1 - i]) / 2.0).collect();
+        let weights = nodes.iter().map(|&x| 2.0 / ((1.0 - x * x) * evaluate(x).1.powi(2))).collect();
+        Self { nodes, weights }
+    }
+
     /// The paper's angular rule (Section 4): a Lobatto rule on each half of [-1, 1]. Zero appears twice.
     pub fn angular(nodes: usize) -> Self {
         Self::lobatto(nodes / 2).composite(-1.0, 1.0, 2)
@@ -53,6 +72,30 @@ impl Rule {
         Self {
             nodes: centres.flat_map(|centre| self.nodes.iter().map(move |x| centre + half * x)).collect(),
             weights: self.weights.iter().map(|w| half * w).collect::<Vec<_>>().repeat(panels),
+        }
+    }
+
+    /// This rule on each of the intervals between the `edges`.
+    pub fn between(&self, edges: &[f64]) -> Self {
+        let mut rule = Self { nodes: Vec::new(), weights: Vec::new() };
+        for ends in edges.windows(2) {
+            for (x, weight) in self.points() {
+                rule.nodes.push(ends[0] * ((1.0 - x) / 2.0) + ends[1] * ((1.0 + x) / 2.0));
+                rule.weights.push(weight * (ends[1] - ends[0]) / 2.0);
+            }
+        }
+        rule
+    }
+
+    /// An angle in the same panel as node `q`, which tells the two copies of a shared node apart.
+    pub fn inside(&self, q: usize) -> f64 {
+        let nodes = &self.nodes;
+        if nodes.get(q + 1) == Some(&nodes[q]) {
+            nodes[q - 1]
+        } else if q > 0 && nodes[q - 1] == nodes[q] {
+            nodes[q + 1]
+        } else {
+            nodes[q]
         }
     }
 
@@ -76,10 +119,12 @@ impl Rule {
         self.points().map(|(x, w)| w * f(x)).sum()
     }
 
-    /// The angular rule's nodes with its two zeros moved just into their halves, for data that jump at μ = 0.
+    /// The angular rule's nodes with a double zero moved just into their halves, for data that jump at μ = 0.
     pub fn sample_angles(&self) -> Vec<f64> {
         let (mut angles, half) = (self.nodes.clone(), self.len() / 2);
-        (angles[half - 1], angles[half]) = (-1e-30, 1e-30);
+        if angles[half - 1] == angles[half] {
+            (angles[half - 1], angles[half]) = (-1e-30, 1e-30);
+        }
         angles
     }
 
@@ -102,6 +147,17 @@ mod tests {
             assert!((integral(0) - 2.0).abs() < 1e-14);
             assert!((1..=2 * points - 3).all(|l| integral(l).abs() < 1e-14));
             assert!(integral(2 * points - 2).abs() > 1e-2);
+        }
+    }
+
+    #[test]
+    fn gauss_is_exact_to_its_degree_and_no_further() {
+        for points in [1, 2, 3, 8, 256] {
+            let rule = Rule::gauss(points);
+            let integral = |l| rule.integrate(|x| legendre(x).nth(l).unwrap());
+            assert!((integral(0) - 2.0).abs() < 1e-14);
+            assert!((1..2 * points).all(|l| integral(l).abs() < 1e-14));
+            assert!(integral(2 * points).abs() > 1e-2);
         }
     }
 

@@ -18,6 +18,9 @@ pub(crate) struct Nature {
     pub realizable: bool,
     /// The ansatz is strictly positive, so a true vacuum gets a floor.
     pub needs_floor: bool,
+    /// The flux and the ansatz are linear in the moments.
+    #[allow(dead_code)]
+    pub linear: bool,
 }
 
 /// What a closure keeps about one point of each cell, from one stage to the next.
@@ -139,6 +142,19 @@ pub(crate) trait BatchClosure: Send + Sync {
     /// The least θ that makes θ·anchor + (1 − θ)·point realizable. It is zero outside the ray's lanes.
     fn theta(&mut self, _ray: Ray, _memory: &mut Memory) -> Lanes {
         Lanes::default()
+    }
+
+    /// Makes the `points` of eight cells realizable by scaling the modes of each local moment on their own,
+    /// where the set allows that. Changes only the `coefficients`, and returns each cell's largest θ.
+    #[allow(dead_code)]
+    fn limit_apart(&mut self, _coefficients: &mut [Lanes], _points: &[Lanes], _lanes: Mask) -> Option<Lanes> {
+        None
+    }
+
+    /// The rate at which a filter damps each moment, per time that light takes to cross the slab.
+    #[allow(dead_code)]
+    fn filter(&self) -> Option<&[f64]> {
+        None
     }
 
     /// Prepares `field_bound` and `characteristics` for the cell means in `batch`.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::entropy::EntropyClosure;
 use super::legendre::LegendreClosure;
+use super::local::{LinearPieces, OrdinatesClosure};
 use super::{BatchClosure, Optimizer};
 use crate::angular::{Basis, Model};
 use crate::realizability::{Cone, RealizabilityError, RealizabilityLimiter};
@@ -27,5 +28,8 @@ pub(crate) fn built_in(
             Box::new(EntropyClosure::new(basis, cone, &options.optimizer, options.path))
         }
         Model::Legendre(_) => Box::new(LegendreClosure::new(basis, options.path)),
+        Model::Filtered(_) => Box::new(LegendreClosure::new(basis, options.path).filtered()),
+        Model::Ordinates(_) => Box::new(OrdinatesClosure::new(basis, options.path)),
+        Model::LinearHats(_) | Model::LinearPartial(_) => Box::new(LinearPieces::new(basis, options.path)),
     })
 }

@@ -1,4 +1,4 @@
-//! The P_N closure: ψ = Σ (2l + 1)/2 · u_l · P_l.
+//! The P_N closure: ψ = Σ (2l + 1)/2 · u_l · P_l. With a filter it is FP_N.
 
 use std::sync::{Arc, OnceLock};
 
@@ -10,6 +10,9 @@ use super::{
 use crate::angular::Basis;
 use crate::simd::{Dispatcher, Mask, Vector, dispatch};
 
+/// The filter damps moment l at this rate times (l/(N + 1))⁴, per time that light takes to cross the slab.
+const FILTER_STRENGTH: f64 = 40.0;
+
 #[derive(Clone)]
 pub(super) struct LegendreClosure {
     basis: Arc<Basis>,
@@ -19,6 +22,7 @@ pub(super) struct LegendreClosure {
     /// One row for each node: the weighted ansatz there, as a combination of the moments.
     synthesis: Arc<[f64]>,
     characteristics: Arc<OnceLock<Characteristics<f64>>>,
+    filter: Option<Vec<f64>>,
 }
 
 /// 2l + 1.
@@ -36,9 +40,17 @@ impl LegendreClosure {
             recurrence: (0..basis.len()).map(|l| [l as f64 / odd(l), (l + 1) as f64 / odd(l)]).collect(),
             synthesis: synthesis.into(),
             characteristics: Arc::default(),
+            filter: None,
             basis,
             path,
         }
+    }
+
+    /// Adds the exponential filter of order four, as a rate. It fades from each moment as N grows.
+    pub fn filtered(self) -> Self {
+        let n = self.basis.len();
+        let rates = (0..n).map(|l| FILTER_STRENGTH * (l as f64 / n as f64).powi(4));
+        Self { filter: Some(rates.collect()), ..self }
     }
 
     #[inline(always)]
@@ -60,7 +72,11 @@ impl BatchClosure for LegendreClosure {
     }
 
     fn nature(&self) -> Nature {
-        Nature { realizable: false, needs_floor: false }
+        Nature { realizable: false, needs_floor: false, linear: true }
+    }
+
+    fn filter(&self) -> Option<&[f64]> {
+        self.filter.as_deref()
     }
 
     fn close(&mut self, batch: Batch, _: &mut Memory, outputs: Outputs) -> Result<Shortcuts, Failure> {

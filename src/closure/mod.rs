@@ -6,6 +6,7 @@ mod batch;
 mod entropy;
 mod family;
 mod legendre;
+mod local;
 mod outside;
 
 pub(crate) use batch::{

@@ -75,10 +75,7 @@ fn limit_point(basis: &Basis, mean: &[f64], point: &[f64]) -> Result<Outcome, Ca
     let polygon = [basis.rule.distinct_nodes(), vec![-1.0]].concat();
     for (file, angles) in [(&mut curve, fine_grid()), (&mut vertices, polygon)] {
         for mu in angles {
-            file.push(
-                &[mu],
-                &(0..mean.len()).map(|i| Basis::function(basis.model, i, mu)).collect::<Vec<_>>(),
-            );
+            file.push(&[mu], &(0..mean.len()).map(|i| basis.function(i, mu)).collect::<Vec<_>>());
         }
     }
     for (stop, theta) in [(0.0, 1.0), (1.0, theta), (2.0, 0.0)] {

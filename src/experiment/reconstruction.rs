@@ -44,8 +44,7 @@ pub(super) fn compute(model: Model, study: &Reconstruction) -> Result<Outcome, C
         .copied()
         .min_by(|a, b| distance(a).total_cmp(&distance(b)))
         .unwrap_or_default();
-    let near =
-        |mu, i: usize| (1.0 - study.gamma) * Basis::function(model, i, mu) + study.gamma * basis.isotropic[i];
+    let near = |mu, i: usize| (1.0 - study.gamma) * basis.function(i, mu) + study.gamma * basis.isotropic[i];
     // (4.4)
     let curve = |i: usize, x: f64| {
         let lambda = ((PI * x).cos() + 1.0) / 2.0;

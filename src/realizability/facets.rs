@@ -109,11 +109,12 @@ mod tests {
     fn each_facet_supports_the_cone_and_the_closed_form_counts_them() {
         let models = (1..=6).map(Model::Full).chain((1..=4).map(Model::Mixed));
         for model in models {
-            let rule = Rule::angular(14);
+            let basis = Basis::new(model, Some(14)).unwrap();
+            let rule = &basis.rule;
             let mut count = 0.0;
-            for_each_facet(model, &rule, |normal| {
+            for_each_facet(model, rule, |normal| {
                 count += 1.0;
-                let at = |mu| normal.iter().enumerate().map(|(i, a)| a * Basis::function(model, i, mu)).sum();
+                let at = |mu| normal.iter().enumerate().map(|(i, a)| a * basis.function(i, mu)).sum();
                 let values: Vec<f64> = rule.distinct_nodes().into_iter().map(at).collect();
                 assert!(values.iter().all(|&value| value > -1e-11), "{model} cuts off a node");
                 assert!(values.iter().filter(|value| value.abs() < 1e-11).count() >= model.moments() - 1);

@@ -2,6 +2,7 @@
 
 mod cone;
 mod facets;
+mod orthant;
 mod set;
 mod simplex;
 mod walk;
@@ -10,6 +11,7 @@ pub use cone::RealizabilityLimiter;
 pub(crate) use cone::{Cone, PAPER_EPSILON};
 #[cfg(feature = "harness")]
 pub(crate) use facets::{FacetCounts, for_each_facet};
+pub(crate) use orthant::Orthant;
 pub use set::{RealizabilityError, RealizableSet};
 pub(crate) use walk::Hint;
 

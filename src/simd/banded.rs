@@ -24,6 +24,20 @@ impl Banded {
         Self { rows: (0..rows).map(row).collect() }
     }
 
+    /// The square matrix of a linear `map`.
+    pub fn of_map(size: usize, map: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+        let unit = |j| (0..size).map(|i| f64::from(i == j)).collect::<Vec<_>>();
+        let columns: Vec<Vec<f64>> = (0..size).map(|j| map(&unit(j))).collect();
+        Self::new(size, size, |i, j| columns[j][i])
+    }
+
+    /// `self · x` as a new vector.
+    pub fn times(&self, x: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; self.rows.len()];
+        self.apply(x, &mut product);
+        product
+    }
+
     /// `product = self · x`.
     #[inline(always)]
     pub fn apply<R: Real>(&self, x: &[R], product: &mut [R]) {

@@ -40,9 +40,7 @@ impl AdaptiveNewton {
         Self {
             shape,
             weights: row(&|q| rule.weights[q]),
-            values: (0..shape.extended())
-                .flat_map(|i| row(&|q| Basis::function(basis.model, i, rule.nodes[q])))
-                .collect(),
+            values: (0..shape.extended()).flat_map(|i| row(&|q| basis.function(i, rule.nodes[q]))).collect(),
             squared_norms: row(&|q| basis.rows().map(|b| b[q] * b[q]).sum()),
         }
     }

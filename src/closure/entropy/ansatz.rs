@@ -27,11 +27,11 @@ pub(super) struct NodeTable {
 
 impl NodeTable {
     pub fn new(basis: &Basis) -> Self {
-        let (model, shape) = (basis.model, Shape::of(basis.model));
+        let shape = Shape::of(basis.model);
         let half = basis.rule.len() / 2;
         let (nodes, weights) = (&basis.rule.nodes[half..], basis.rule.weights[half..].to_vec());
         let width = shape.sums().next_multiple_of(4);
-        let power = |i: usize, mu: f64| Basis::function(model, i, if i.is_multiple_of(2) { -mu } else { mu });
+        let power = |i: usize, mu: f64| basis.function(i, if i.is_multiple_of(2) { -mu } else { mu });
 
         Self {
             powers: nodes.iter().flat_map(|&mu| (0..width).map(move |i| power(i, mu))).collect(),

@@ -81,7 +81,7 @@ impl BatchClosure for EntropyClosure {
     }
 
     fn nature(&self) -> Nature {
-        Nature { realizable: true, needs_floor: true }
+        Nature { realizable: true, needs_floor: true, linear: false }
     }
 
     fn memory(&self) -> Memory {

@@ -142,11 +142,15 @@ impl BatchClosure for Adapter {
 
     fn nature(&self) -> Nature {
         let realizable = self.gives.realizable_set || self.built_in.nature().realizable;
-        Nature { realizable, needs_floor: realizable }
+        Nature { realizable, needs_floor: realizable, linear: false }
     }
 
     fn memory(&self) -> Memory {
         self.built_in.memory()
+    }
+
+    fn filter(&self) -> Option<&[f64]> {
+        self.built_in.filter()
     }
 
     fn close(&mut self, batch: Batch, memory: &mut Memory, outputs: Outputs) -> Result<Shortcuts, Failure> {
