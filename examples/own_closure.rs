@@ -22,7 +22,7 @@ impl MomentClosure for Kershaw {
 
 fn main() -> Result<(), SolverError> {
     let problem = Problem::new(-1.2, 1.2).scattering(|_| 1.0).pulse(0.0, 1.0);
-    let scheme = Scheme::new(100);
+    let scheme = Scheme::recommended(100);
     let mut own = Solver::with_closure(&problem, Kershaw, &scheme, Execution::default())?;
     let mut entropy = Solver::new(&problem, Model::Full(1), &scheme)?;
     own.advance_to(0.8)?;

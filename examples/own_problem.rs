@@ -8,10 +8,9 @@ fn main() -> Result<(), SolverError> {
         .absorption(|_x| 0.5)
         .scattering(|x| 1.0 + 4.0 * x)
         .kernel(Kernel::henyey_greenstein(0.5))
-        .initial(|_x, _mu| Problem::VACUUM)
         .boundaries(beam, Boundary::reflecting());
 
-    let mut solver = Solver::new(&problem, Model::Mixed(2), &Scheme::new(50))?;
+    let mut solver = Solver::new(&problem, Model::Mixed(2), &Scheme::recommended(50))?;
     for warning in solver.warnings(2.0) {
         eprintln!("warning: {warning}");
     }

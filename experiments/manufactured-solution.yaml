@@ -20,7 +20,7 @@ problem:
 
 model: M3
 # Degree k gets the Runge-Kutta method of order k + 1 and the (k + 2)-point Lobatto rule.
-scheme: {cells: 20, tolerance: 1e-11}
+scheme: {preset: paper, cells: 20, tolerance: 1e-11}
 
 variants:
   as-run:

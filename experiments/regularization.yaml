@@ -20,7 +20,7 @@ problem:
   exact: phi
 
 model: M3
-scheme: {cells: 40, tolerance: 1e-11}
+scheme: {preset: paper, cells: 40, tolerance: 1e-11}
 
 variants:
   plain:

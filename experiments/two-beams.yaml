@@ -19,6 +19,7 @@ problem:
 
 model: M4
 scheme:
+  preset: paper
   cells: 300
   restart_iterations: 500    # not in the paper: a second attempt before regularizing
   mean_margin: 1e-10         # not in the paper: keeps cell means inside the realizable set

@@ -44,7 +44,7 @@ mod simd;
 pub use angular::{Model, ModelError};
 pub use closure::{Closed, Closure, ClosureError, ClosureFault, ClosureWork, MomentClosure};
 pub use dg::{
-    Collisions, Execution, Field, Flux, Input, MassBalance, Observer, Scheme, SlopeLimiter, Solver,
+    Collisions, Execution, Field, Flux, Input, MassBalance, Observer, Preset, Scheme, SlopeLimiter, Solver,
     SolverError, Step, TimeStepper, Warning, Work,
 };
 pub use problem::{Boundary, Kernel, Problem};

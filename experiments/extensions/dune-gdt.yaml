@@ -12,6 +12,7 @@ problem:
 
 model: M7
 scheme:
+  preset: paper
   cells: 240
   degree: 0
   angular_nodes: 58

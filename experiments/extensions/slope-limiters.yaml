@@ -13,7 +13,7 @@ problem:
   kinetic: characteristics
 
 model: M4
-scheme: {cells: 300}
+scheme: {preset: paper, cells: 300}
 sweep:
   model: [M4, M6, MM2, MM3]
   scheme.slope_limiter: [minmod, hierarchical]

@@ -51,18 +51,25 @@ impl Progress for Console {
     fn finish(&self, job: Job, finished: Finished, skipped: f64) {
         let Ok(mut tally) = self.tally.lock() else { return };
         let outcome = match &finished {
-            Finished::Reused => "reused".into(),
+            Finished::Reused(_) => "reused".into(),
             Finished::Ran(record) => describe(record),
             Finished::Failed(error) => format!("FAILED: {error}"),
         };
+        let findings = match &finished {
+            Finished::Reused(record) | Finished::Ran(record) => findings(job, record),
+            Finished::Failed(_) => Vec::new(),
+        };
         *match finished {
-            Finished::Reused => &mut tally.reused,
+            Finished::Reused(_) => &mut tally.reused,
             Finished::Ran(_) => &mut tally.ran,
             Finished::Failed(_) => &mut tally.failed,
         } += 1;
         self.bar.dec_length(skipped as u64);
         let done = tally.ran + tally.reused + tally.failed;
-        self.bar.suspend(|| complain(&format!("[{done}/{}] {}: {outcome}", self.cases, job.label())));
+        self.bar.suspend(|| {
+            complain(&format!("[{done}/{}] {}: {outcome}", self.cases, job.label()));
+            findings.iter().for_each(|finding| complain(finding));
+        });
     }
 }
 
@@ -80,7 +87,16 @@ fn describe(record: &Record) -> String {
             line += &format!(", {}: {count}", name.replace('_', " "));
         }
     }
-    line + get("steady")
-        .as_bool()
-        .map_or("", |steady| if steady { ", steady" } else { "; warning: no steady state by the final time" })
+    line + if get("steady") == true { ", steady" } else { "" }
+}
+
+/// The warnings that only the run could give. Those about the data were given before it.
+fn findings(job: Job, record: &Record) -> Vec<String> {
+    let given = job.case.simulation().map_or(0, |run| run.warnings.len());
+    let warnings = record.results.get("warnings").and_then(Value::as_array).into_iter().flatten();
+    warnings
+        .skip(given)
+        .filter_map(Value::as_str)
+        .map(|warning| format!("warning: {}: {warning}", job.label()))
+        .collect()
 }

@@ -5,7 +5,7 @@ problem:
   final_time: 1
   sigma_a: 0.5                     # numbers, or formulas in x
   sigma_s: 2
-  initial: vacuum                  # a density: a formula in x and mu
+  initial: 0                       # a density: a formula in x and mu
   boundary:                        # densities in t and mu, or `reflecting`
     left: "exp(-20 * (mu - 1)^2)"
     right: vacuum

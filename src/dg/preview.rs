@@ -35,7 +35,10 @@ impl Preview {
 
     pub fn steps(&self) -> f64 {
         let starts = [0.0].iter().chain(&self.stops);
-        starts.zip(&self.stops).map(|(&from, &to)| self.setup.schedule(from, to).steps as f64).sum()
+        starts
+            .zip(&self.stops)
+            .map(|(&from, &to)| self.setup.discretization.steps.schedule(from, to).steps() as f64)
+            .sum()
     }
 
     /// Samples the data as the solver will, and returns what is doubtful about them.
@@ -58,6 +61,6 @@ impl Preview {
             }
             Ok::<(), SolverError>(())
         })?;
-        Ok(setup.warnings(end))
+        Ok(setup.survey().warnings(end))
     }
 }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::data::{Density, InitialState, sample_medium};
+use super::data::{Datum, Density, InitialState, LOWEST_FLOOR, sample_medium};
 use super::grid::{Element, Grid, Mesh};
-use super::interface::{self, Input, Scheme, SolverError, Warning};
+use super::interface::{self, Input, Preset, Scheme, SolverError};
 use super::limit::Limiters;
 use super::operator::{Collisions, KernelMatrix, Operator, Source, Transport, Walls};
 use super::state::{Block, Halo, Medium, Neighbour, Scratch, Sizes};
 use super::survey::Survey;
-use super::time::{Discretization, Schedule, ssp_coefficient};
+use super::time::{Discretization, StepRule, ssp_coefficient};
 use crate::angular::{Basis, Model};
 use crate::closure::{self, Adapter, BatchClosure, ClosureOptions, MomentClosure};
 use crate::problem::Problem;
@@ -20,8 +20,6 @@ pub(super) struct Setup {
     pub discretization: Discretization,
     /// Each thread works with a fork of this.
     pub closure: Box<dyn BatchClosure>,
-    /// The user's closure, if it takes all points at once.
-    pub all_points: Option<Adapter>,
     pub sizes: Sizes,
     /// One for each block.
     media: Vec<Medium>,
@@ -37,6 +35,7 @@ impl Setup {
         path: Dispatcher,
     ) -> Result<Self, SolverError> {
         scheme.check()?;
+        let scheme = &Scheme { time_stepper: Some(scheme.stepper_for(problem)), ..scheme.clone() };
         let grid =
             Grid { mesh: Mesh::uniform(problem.domain, scheme.cells), element: Element::new(scheme.degree) };
         check_geometry(problem, &grid.mesh)?;
@@ -50,20 +49,21 @@ impl Setup {
         let options =
             ClosureOptions { optimizer: scheme.optimizer(), limiter: scheme.realizability_limiter, path };
         let mut closure = closure::built_in(basis.clone(), &options)?;
-        let all_points =
-            own.clone().filter(|own| own.takes_all_points()).map(|own| Adapter::new(own, closure.fork()));
         if let Some(own) = own {
             closure = Box::new(Adapter::new(own, closure));
         }
         let nature = closure.nature();
 
-        let floor = nature.needs_floor.then_some(problem.floor);
-        let density = |input, function| Density::new(input, function, &basis, path);
-        let initial = InitialState::new(problem, density(Input::Initial, &problem.initial).with_floor(floor));
+        let paper_floor = (scheme.preset == Preset::Paper).then_some(Problem::VACUUM);
+        let visible_floor = problem.floor.or(paper_floor).filter(|_| nature.needs_floor);
+        let initial_floor = visible_floor.or(nature.needs_floor.then_some(LOWEST_FLOOR));
+        let density = |input, function| Density::new(input, function, &basis, scheme.preset, path);
+        let initial =
+            InitialState::new(problem, density(Input::Initial, &problem.initial).with_floor(initial_floor));
         let has_source = problem.source.as_constant() != Some(0.0);
         let operator = Operator {
             transport: Transport::new(&grid, scheme.flux, nature, path),
-            walls: Walls::new(problem, &basis, floor, path),
+            walls: Walls::new(problem, &basis, scheme.preset, visible_floor, path),
             collisions: Collisions { isotropic: basis.isotropic.clone(), kernel },
             source: Source { density: has_source.then(|| density(Input::Source, &problem.source)) },
             grid,
@@ -73,7 +73,7 @@ impl Setup {
         let Grid { mesh, element } = &operator.grid;
         let media: Vec<Medium> = mesh
             .blocks()
-            .map(|first| sample_medium(problem, &operator.grid, first))
+            .map(|first| sample_medium(problem, scheme.preset, &operator.grid, first))
             .collect::<Result<_, _>>()?;
         let densities = operator.walls.inflows.iter().chain([&operator.source.density]).flatten();
         let sizes = Sizes {
@@ -86,8 +86,22 @@ impl Setup {
             has_source,
             has_kernel: operator.collisions.needs_ansatz(),
         };
+        let unsteady = Datum::densities(problem).into_iter().filter(Datum::is_unsteady).collect();
+        let absorptions =
+            media.iter().flat_map(|medium| &medium.absorption[..sizes.points]).flat_map(|lanes| lanes.0);
+        // The exact collision step needs no short steps.
+        let least_absorption = match scheme.collisions {
+            interface::Collisions::Explicit => absorptions.fold(f64::INFINITY, f64::min),
+            interface::Collisions::Split => 0.0,
+        };
         let discretization = Discretization {
-            step_bound: realizability_bound(&operator, scheme, &media),
+            steps: StepRule::new(
+                scheme,
+                realizability_bound(&operator, scheme, &media),
+                least_absorption,
+                unsteady,
+            ),
+            visible_floor,
             halo: Halo::new(sizes, media.len()),
             scheme: scheme.clone(),
             path,
@@ -97,7 +111,7 @@ impl Setup {
             operator,
             limiters,
         };
-        Ok(Self { problem: problem.clone(), discretization, closure, all_points, sizes, media })
+        Ok(Self { problem: problem.clone(), discretization, closure, sizes, media })
     }
 
     pub fn grid(&self) -> &Grid {
@@ -118,13 +132,13 @@ impl Setup {
         Scratch::new(self.sizes, self.closure.fork())
     }
 
-    pub fn schedule(&self, from: f64, to: f64) -> Schedule {
-        Schedule::new(from, to, self.discretization.step_bound, self.discretization.scheme.time_step)
+    /// An adapter for the user's closure, if that takes all points at once.
+    pub fn all_points(&self, own: Option<Arc<dyn MomentClosure>>) -> Option<Adapter> {
+        own.filter(|own| own.takes_all_points()).map(|own| Adapter::new(own, self.closure.fork()))
     }
 
-    /// What a look at the data between t = 0 and `until` shows to be doubtful.
-    pub fn warnings(&self, until: f64) -> Vec<Warning> {
-        Survey { problem: &self.problem, discretization: &self.discretization }.probe(until)
+    pub fn survey(&self) -> Survey<'_> {
+        Survey { problem: &self.problem, parts: &self.discretization, media: &self.media }
     }
 }
 
@@ -158,11 +172,9 @@ fn check_geometry(problem: &Problem, mesh: &Mesh) -> Result<(), SolverError> {
         resolvable,
         "a left end below the right end, with cells wider than 1e-9 of either",
     )?;
-    Input::Floor.require(
-        problem.floor,
-        (1e-90..=1e90).contains(&problem.floor),
-        "a number from 1e-90 to 1e90",
-    )?;
+    if let Some(floor) = problem.floor {
+        Input::Floor.require(floor, (LOWEST_FLOOR..=1e90).contains(&floor), "a number from 1e-90 to 1e90")?;
+    }
     for pulse in &problem.pulses {
         Input::Pulse.require(
             pulse.position,

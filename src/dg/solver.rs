@@ -3,19 +3,23 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::data::LOWEST_FLOOR;
 use super::grid::{Field, Grid};
-use super::interface::{Input, MassBalance, Scheme, SolverError, Warning, Work};
+use super::interface::{Input, MassBalance, Preset, Scheme, SolverError, Warning, Work};
 use super::parallel::{Slot, with_team};
 use super::setup::Setup;
 use super::state::{Block, Scratch};
 use super::time::{Clock, Marcher, SteadyWatch};
 use crate::angular::Model;
-use crate::closure::MomentClosure;
+use crate::closure::{Adapter, MomentClosure};
 use crate::problem::Problem;
 use crate::simd::{Dispatcher, LANES, Lanes, VectorPath};
 
 /// A thread is worth its barriers from about this many blocks on.
 const BLOCKS_PER_THREAD: usize = 4;
+
+/// Slopes and the negative lobes of a linear closure can make ∫|u₀| a few times the mass, but not this many.
+const MOST_GROWTH: f64 = 10.0;
 
 /// How a solver uses the processor. The number of threads never changes a result.
 #[derive(Clone, Copy, Debug)]
@@ -93,9 +97,15 @@ pub struct Solver {
     slots: Vec<Slot<Block>>,
     /// One for each thread.
     scratch: Vec<Scratch>,
+    all_points: Option<Adapter>,
     clock: Clock,
+    /// The data are watched up to this time before a run is called steady.
+    horizon: f64,
+    early_stop: Option<Warning>,
     /// Kept from call to call, since those may be shorter than its interval.
     watch: Option<SteadyWatch>,
+    /// The density that dark cells were last raised to.
+    floor: f64,
     initial_mass: f64,
     failure: Option<SolverError>,
 }
@@ -134,24 +144,29 @@ impl Solver {
         execution: Execution,
     ) -> Result<Self, SolverError> {
         let path = Dispatcher::new(execution.path).ok_or(SolverError::Unavailable(execution.path))?;
-        let setup = Setup::new(problem, model, own, scheme, path)?;
+        let setup = Setup::new(problem, model, own.clone(), scheme, path)?;
         let slots: Vec<_> = setup.blocks().map(Slot::new).collect();
         let threads = execution.threads.min(slots.len() / BLOCKS_PER_THREAD);
         let threads = if threads > 1 { threads.min(rayon::current_num_threads()) } else { 1 };
         let mut solver = Self {
             scratch: (0..threads).map(|_| setup.scratch()).collect(),
+            all_points: setup.all_points(own),
             clock: Clock::new(scheme),
+            horizon: 0.0,
+            early_stop: None,
             watch: None,
+            floor: LOWEST_FLOOR,
             initial_mass: 0.0,
             failure: None,
             setup,
             slots,
         };
-        let Self { setup, slots, scratch, clock, .. } = &mut solver;
+        let Self { setup, slots, scratch, all_points, clock, .. } = &mut solver;
         with_team(&setup.discretization, slots, &mut scratch[..1], |team| {
-            Marcher { team, clock, all_points: setup.all_points.as_mut() }.start()
+            Marcher { team, clock, all_points: all_points.as_mut() }.start()
         })?;
         solver.initial_mass = solver.field().mass();
+        solver.raise_floor(0.0)?;
         Ok(solver)
     }
 
@@ -162,8 +177,9 @@ impl Solver {
 
     /// Advances to `time` and tells `observer` of each step, which may [stop](Step::stop) it sooner.
     ///
-    /// With a `steady_tolerance` it stops early, and returns true, once ‖∂ū/∂t‖₁ / ‖ū‖₁ over the cell
-    /// means falls below that. The rate is taken over the time in which light crosses a tenth of the slab.
+    /// With a `steady_tolerance` it stops early, and returns true, once no cell mean can change by more
+    /// than that share, and the data do not change before `time`. The paper's scheme stops once
+    /// ‖∂ū/∂t‖₁ / ‖ū‖₁ falls below it, and has a [warning](Self::warnings) if that is too soon.
     pub fn advance_with(
         &mut self,
         time: f64,
@@ -176,32 +192,103 @@ impl Solver {
             "a finite time that is not in the past",
         )?;
         self.failure.clone().map_or(Ok(()), Err)?;
-        let Self { setup, slots, scratch, clock, watch, .. } = self;
-        let schedule = setup.schedule(clock.time, time);
-        let grid = &setup.discretization.operator.grid;
+        self.horizon = self.horizon.max(time);
+        let outcome = self
+            .raise_floor(time)
+            .and_then(|()| self.march(time, steady_tolerance, observer))
+            .and_then(|steady| self.check_growth().map(|()| steady));
+        self.failure = outcome.clone().err();
+        outcome
+    }
+
+    /// Suits the recommended scheme's floor to what the data supply up to the time `until`.
+    fn raise_floor(&mut self, until: f64) -> Result<(), SolverError> {
+        let parts = &self.setup.discretization;
+        if !parts.nature.needs_floor || parts.visible_floor.is_some() {
+            return Ok(());
+        }
+        let density = self.setup.survey().unseen_floor(self.clock.time, until);
+        // Raising it again for the same data would bury what has decayed since.
+        if density < 1e3 * self.floor {
+            return Ok(());
+        }
+        let mass_before = self.field().mass();
+        let Self { slots, scratch, all_points, clock, .. } = self;
+        with_team(parts, slots, &mut scratch[..1], |team| {
+            Marcher { team, clock, all_points: all_points.as_mut() }.raise_floor(density)
+        })?;
+        self.floor = density;
+        self.initial_mass += self.field().mass() - mass_before;
+        Ok(())
+    }
+
+    fn march(
+        &mut self,
+        time: f64,
+        steady_tolerance: Option<f64>,
+        observer: &mut impl Observer,
+    ) -> Result<bool, SolverError> {
+        let Self { setup, slots, scratch, all_points, clock, watch, horizon, early_stop, .. } = self;
+        let (grid, survey, preset) = (setup.grid(), setup.survey(), setup.discretization.scheme.preset);
+        let schedule = setup.discretization.steps.schedule(clock.time, time);
         let mut watch = steady_tolerance.map(|tolerance| {
-            (watch.get_or_insert_with(|| SteadyWatch::new(&grid.mesh, slots, clock.time)), tolerance)
+            let start = || SteadyWatch::new(preset, &grid.mesh, survey.relaxation_time(), slots, clock.time);
+            (watch.get_or_insert_with(start), tolerance)
         });
-        let outcome = with_team(&setup.discretization, slots, scratch, |team| {
-            let mut marcher = Marcher { team, clock, all_points: setup.all_points.as_mut() };
-            for number in 1..=schedule.steps {
-                marcher.step(schedule.time(number))?;
-                let step = Step { time: marcher.clock.time, grid, slots, stopped: AtomicBool::new(false) };
+        with_team(&setup.discretization, slots, scratch, |team| {
+            let mut marcher = Marcher { team, clock, all_points: all_points.as_mut() };
+            for end in schedule.ends() {
+                marcher.step(end, schedule.data_times)?;
+                let step = Step { time: end, grid, slots, stopped: AtomicBool::new(false) };
                 observer.step(&step);
-                if watch
-                    .as_mut()
-                    .is_some_and(|(watch, tolerance)| watch.is_steady(slots, step.time, *tolerance))
+                if let Some((watch, tolerance)) = &mut watch
+                    && watch.has_settled(slots, end, *tolerance)
                 {
-                    return Ok(true);
+                    let data_settled = survey.data_have_settled(end, *horizon, *tolerance / 2.0);
+                    let still_to_come = if data_settled { watch.still_to_come } else { f64::INFINITY };
+                    if data_settled || preset == Preset::Paper {
+                        let matters = still_to_come > tolerance.max(0.01);
+                        *early_stop = matters.then_some(Warning::StoppedEarly { still_to_come });
+                        return Ok(true);
+                    }
                 }
                 if step.stopped.into_inner() {
                     break;
                 }
             }
             Ok(false)
-        });
-        self.failure = outcome.clone().err();
-        outcome
+        })
+    }
+
+    /// Steps that may be unstable must not leave far more in the slab than the data have supplied.
+    fn check_growth(&self) -> Result<(), SolverError> {
+        let (survey, t) = (self.setup.survey(), self.clock.time);
+        if survey.instability().is_none() {
+            return Ok(());
+        }
+        let field = self.field();
+        let size =
+            |cell| (0..=field.degree()).map(|mode| field.coefficients(cell, mode)[0].abs()).sum::<f64>();
+        let floor = self.setup.discretization.visible_floor.unwrap_or(self.floor) * (field.mesh.length() + t);
+        if field.mesh.integral((0..field.cells()).map(size))
+            <= MOST_GROWTH * (survey.supply(0.0, t) + 2.0 * floor)
+        {
+            return Ok(());
+        }
+        let cell = (0..field.cells()).max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or_default();
+        Err(SolverError::Diverged { t, cell, x: field.centre(cell) })
+    }
+
+    /// Says that the run will go on to `time`, so that it is not called steady while the data can change before then.
+    #[cfg(feature = "harness")]
+    pub(crate) fn plan_until(&mut self, time: f64) {
+        self.horizon = time;
+    }
+
+    /// A bound on the relative change still to come, if a steady state was watched for long enough.
+    #[cfg(feature = "harness")]
+    pub(crate) fn still_to_come(&self) -> Option<f64> {
+        self.watch.as_ref().map(|watch| watch.still_to_come).filter(|share| share.is_finite())
     }
 
     /// The time reached.
@@ -247,9 +334,17 @@ impl Solver {
         balance
     }
 
-    /// What a look at the data between t = 0 and `until` shows to be doubtful.
+    /// What is doubtful about the data between t = 0 and `until`, and about the solution so far.
     pub fn warnings(&self, until: f64) -> Vec<Warning> {
-        self.setup.warnings(until)
+        [self.setup.survey().warnings(until), self.findings()].concat()
+    }
+
+    /// What is doubtful about the solution now.
+    pub(crate) fn findings(&self) -> Vec<Warning> {
+        let floor = self.setup.discretization.visible_floor.filter(|_| self.clock.time > 0.0);
+        let floor_shows =
+            floor.and_then(|floor| self.setup.survey().floor_shows(floor, self.clock.time, &self.field()));
+        floor_shows.into_iter().chain(self.early_stop).collect()
     }
 }
 

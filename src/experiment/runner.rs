@@ -59,7 +59,7 @@ impl FromStr for Shard {
 }
 
 pub(crate) enum Finished {
-    Reused,
+    Reused(Box<Record>),
     Ran(Box<Record>),
     Failed(CaseError),
 }
@@ -121,7 +121,7 @@ impl Runner<'_> {
             self.progress.lock_notice(notice)
         })?;
         match self.store.lookup(&spec.name, case) {
-            Lookup::Current(_) if !self.force => return Ok(Finished::Reused),
+            Lookup::Current(record) if !self.force => return Ok(Finished::Reused(record)),
             Lookup::NewerFormat(format) if !self.force => return Err(CaseError::NewerFormat(format)),
             _ => {}
         }

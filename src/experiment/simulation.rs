@@ -10,7 +10,7 @@ use super::theta_map::ThetaMap;
 use super::{CaseError, Dataset, Outcome};
 use crate::angular::{Model, Rule, legendre};
 use crate::closure::{Closure, ClosureError};
-use crate::dg::{Execution, Field, MassBalance, Mesh, Solver, Step, Work};
+use crate::dg::{Execution, Field, MassBalance, Mesh, Plain, Solver, Step, Work};
 use crate::spec::Simulation;
 
 #[derive(Default, Serialize)]
@@ -113,6 +113,7 @@ pub(super) fn compute(
 
     let mut clock = Instant::now();
     let mut solver = Solver::with_execution(&problem, model, &run.scheme, execution)?;
+    solver.plan_until(run.problem.final_time);
     for stop in run.stops() {
         let mut observer = |step: &Step| {
             progress(1.0 / run.steps);
@@ -123,6 +124,11 @@ pub(super) fn compute(
         results.steady = run.problem.steady_state.map(|_| steady);
 
         let (t, field) = (solver.time(), solver.field());
+        for finding in solver.findings().iter().map(ToString::to_string) {
+            if !results.warnings.contains(&finding) {
+                results.warnings.push(finding);
+            }
+        }
         let errors =
             run.problem.exact.as_ref().map(|exact| density_errors(&field, &exact.function(), &rule, t));
         let kinetic = run.problem.kinetic.map(|known| known.density(&problem, t));
@@ -146,14 +152,37 @@ pub(super) fn compute(
         }
         clock = Instant::now();
     }
-    if results.steady == Some(false) {
-        results
-            .warnings
-            .push("no steady state was reached by the final time; raise final_time or steady_state".into());
+    match results.steady {
+        Some(true) => results.warnings.extend(times_left_out(run, solver.time())),
+        Some(false) => results.warnings.push(not_steady(solver.still_to_come())),
+        None => {}
     }
     (results.steps, results.work, results.mass_balance) =
         (solver.steps(), solver.work(), solver.mass_balance());
     Ok(Outcome::new(results, files.into_datasets()))
+}
+
+/// Names the output times that a steady state at time `t` has made needless. The final time goes without saying.
+fn times_left_out(run: &Simulation, t: f64) -> Option<String> {
+    const NAMED: usize = 8;
+    let later: Vec<f64> = run.output.times.iter().copied().filter(|&time| time > t).collect();
+    if later.iter().all(|&time| time == run.problem.final_time) {
+        return None;
+    }
+    let mut times: Vec<String> = later.iter().map(|&time| Plain(time).to_string()).collect();
+    if times.len() > NAMED {
+        times.splice(NAMED - 1..times.len() - 1, ["…".to_owned()]);
+    }
+    Some(format!(
+        "the run became steady at t = {t:.6} and wrote that state in place of the output times {}; remove steady_state to get them",
+        times.join(", ")
+    ))
+}
+
+fn not_steady(still_to_come: Option<f64>) -> String {
+    let estimate = still_to_come
+        .map_or(String::new(), |share| format!(" (the solution may still change by the share {share:.1e})"));
+    format!("no steady state was reached by the final time{estimate}; raise final_time or steady_state")
 }
 
 /// Writes the ansatz of each cell mean at the distinct nodes. Returns how many were regularized.

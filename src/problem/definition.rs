@@ -25,7 +25,9 @@ impl Boundary {
         Self(Wall::Inflow(Inflow { psi: Function::constant(0.0), density: None }))
     }
 
-    /// The density ψ(t, μ) outside the slab. As in Section 3.1, it must be given for all μ.
+    /// The density ψ(t, μ) outside the slab.
+    ///
+    /// Only the directions that enter count, except in the paper's scheme, which uses all μ (Section 3.1).
     pub fn inflow(psi: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
         let psi = Function::new(Varies { t: true, x: false, mu: true }, move |t, _, mu| psi(t, mu));
         Self(Wall::Inflow(Inflow { psi, density: None }))
@@ -59,11 +61,12 @@ pub struct Problem {
     pub(crate) pulses: Vec<Pulse>,
     /// Left and right; none if periodic.
     pub(crate) walls: Option<[Wall; 2]>,
-    pub(crate) floor: f64,
+    /// None leaves the floor to the scheme.
+    pub(crate) floor: Option<f64>,
 }
 
 impl Problem {
-    /// The paper's ψ_floor, which stands in for a vacuum in the entropy models.
+    /// The paper's ψ_floor, which stands in for a vacuum in its entropy models.
     pub const VACUUM: f64 = 0.5e-8;
 
     /// The slab `left` < x < `right`.
@@ -77,7 +80,7 @@ impl Problem {
             initial: Function::constant(0.0),
             pulses: Vec::new(),
             walls: Some([Boundary::vacuum().0, Boundary::vacuum().0]),
-            floor: Self::VACUUM,
+            floor: None,
         }
     }
 
@@ -123,9 +126,17 @@ impl Problem {
         Self { walls: None, ..self }
     }
 
-    /// Sets the density that replaces a true vacuum, in place of [`VACUUM`](Self::VACUUM).
+    /// Sets the density that replaces a true vacuum in the entropy models.
+    ///
+    /// Without it, the paper's scheme takes [`VACUUM`](Self::VACUUM), and the recommended one a floor too low to show.
     pub fn floor(self, floor: f64) -> Self {
-        Self { floor, ..self }
+        Self { floor: Some(floor), ..self }
+    }
+
+    /// Whether the source or an inflow may depend on t.
+    pub(crate) fn depends_on_time(&self) -> bool {
+        let is_unsteady = |wall: &Wall| matches!(wall, Wall::Inflow(inflow) if inflow.psi.varies.t);
+        self.source.varies.t || self.walls.iter().flatten().any(is_unsteady)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::pieces::{Axis, Region, Texture, sampled_texture};
 use crate::simd::{Dispatcher, Lanes};
 
 /// Which arguments a function depends on.
@@ -24,6 +25,15 @@ pub(crate) trait Sampler: Send + Sync {
 
 pub(crate) trait Evaluate: Send + Sync + 'static {
     fn at(&self, t: f64, x: f64, mu: f64) -> f64;
+
+    /// Whether `texture` can only sample the function, and so may miss what lies between its samples.
+    fn is_sampled(&self) -> bool {
+        true
+    }
+
+    fn texture(&self, axis: Axis, region: Region) -> Texture {
+        sampled_texture(|t, x, mu| self.at(t, x, mu), axis, region)
+    }
 
     fn sampler(self: Arc<Self>, angles: &[f64], _path: Dispatcher) -> Box<dyn Sampler> {
         Box::new(Pointwise { function: self, angles: angles.to_vec() })
@@ -66,6 +76,27 @@ impl Function {
 
     pub fn at(&self, t: f64, x: f64, mu: f64) -> f64 {
         self.body.at(t, x, mu)
+    }
+
+    pub fn varies_along(&self, axis: Axis) -> bool {
+        match axis {
+            Axis::Time => self.varies.t,
+            Axis::Position => self.varies.x,
+            Axis::Angle => self.varies.mu,
+        }
+    }
+
+    pub fn is_sampled(&self, axis: Axis) -> bool {
+        self.varies_along(axis) && self.body.is_sampled()
+    }
+
+    pub(super) fn texture(&self, axis: Axis, mut region: Region) -> Texture {
+        for idle in
+            [Axis::Time, Axis::Position, Axis::Angle].into_iter().filter(|&idle| !self.varies_along(idle))
+        {
+            region = region.at(idle, region.range(idle)[0]);
+        }
+        if self.varies_along(axis) { self.body.texture(axis, region) } else { Texture::Constant }
     }
 
     pub fn as_constant(&self) -> Option<f64> {

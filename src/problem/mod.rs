@@ -5,6 +5,7 @@ mod function;
 mod kernel;
 #[cfg(feature = "harness")]
 mod known;
+mod pieces;
 
 pub use definition::{Boundary, Problem};
 pub(crate) use definition::{Pulse, Wall};
@@ -12,5 +13,6 @@ pub(crate) use function::{Function, Sampler, Varies};
 pub use kernel::Kernel;
 #[cfg(feature = "harness")]
 pub(crate) use known::KnownSolution;
+pub(crate) use pieces::{Axis, Piece, Pieces, Region, Texture};
 #[cfg(feature = "harness")]
 pub(crate) use {definition::Inflow, function::Evaluate};

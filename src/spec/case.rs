@@ -6,9 +6,12 @@ use serde_json::{Map, Value};
 use super::formula::{Constants, Formula, Variable};
 use super::identity::Identity;
 use super::layout::{Kind, Root};
+use super::problem::Vacuum;
 use super::scalar::Scalar;
 use super::{FacetCount, Fault, KeyPath, LimiterExample, Reconstruction, Simulation};
 use crate::angular::Model;
+use crate::dg::Preset;
+use crate::problem::Problem;
 
 /// What a case computes. Serialized, these are the parameters that decide whether a stored result is reused.
 #[derive(Serialize)]
@@ -35,7 +38,7 @@ pub(crate) struct Case {
 
 impl Case {
     pub(super) fn new(root: &Root, mut identity: Identity) -> Result<Self, Fault> {
-        let constants = root.constants.as_ref().map(Constants::new).transpose()?.unwrap_or_default();
+        let (constants, vacuum) = constants_and_vacuum(root)?;
         let resolver = Resolver(&constants);
         let model: Model =
             required(&root.model, "model")?.0.parse().map_err(|error| Fault::at("model", error))?;
@@ -56,7 +59,7 @@ impl Case {
             )?;
         }
         let task = match kind {
-            Kind::Simulation => Task::Simulation(Box::new(Simulation::new(root, model, resolver)?)),
+            Kind::Simulation => Task::Simulation(Box::new(Simulation::new(root, model, vacuum, resolver)?)),
             Kind::Reconstruction => Task::Reconstruction(
                 required(&root.reconstruction, "reconstruction")?.resolve(model, resolver)?,
             ),
@@ -90,6 +93,19 @@ impl Case {
     pub fn simulation(&self) -> Option<&Simulation> {
         if let Task::Simulation(simulation) = &self.task { Some(simulation) } else { None }
     }
+}
+
+/// The name `vacuum` depends on the floor, which may use constants, which may use `vacuum`.
+/// So the floor is read first, with the paper's vacuum.
+fn constants_and_vacuum(root: &Root) -> Result<(Constants, Vacuum), Fault> {
+    let constants = |vacuum| Constants::new(root.constants.as_ref().unwrap_or(&Default::default()), vacuum);
+    let as_in_paper = constants(Problem::VACUUM)?;
+    let floor =
+        root.problem.as_ref().map(|problem| problem.floor(Resolver(&as_in_paper))).transpose()?.flatten();
+    if root.scheme.as_ref().is_none_or(|scheme| scheme.preset() == Preset::Paper) {
+        return Ok((as_in_paper, Vacuum { floor: floor.or(Some(Problem::VACUUM)) }));
+    }
+    Ok((constants(floor.unwrap_or(0.0))?, Vacuum { floor }))
 }
 
 pub(super) fn required<'a, T>(value: &'a Option<T>, key: &str) -> Result<&'a T, Fault> {

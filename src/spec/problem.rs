@@ -21,7 +21,7 @@ pub(super) struct ProblemKeys {
     /// The left and the right end.
     domain: [Scalar; 2],
     final_time: Scalar,
-    /// Stop early once the relative change per unit time falls below this.
+    /// Stop early once the relative change still to come is below this.
     steady_state: Option<Scalar>,
     /// Absorption: a formula in x. By default 0.
     sigma_a: Option<Scalar>,
@@ -41,7 +41,7 @@ pub(super) struct ProblemKeys {
     /// Intervals with values of their own. Their ends must be cell edges.
     #[serde(default)]
     regions: Vec<RegionKeys>,
-    /// The density that replaces a true vacuum. By default 0.5e-8.
+    /// The density that stands for a vacuum. By default none that shows, and 0.5e-8 in the paper's preset.
     floor: Option<Scalar>,
     /// The exact density, as a formula in t, x and mu. Turns on error norms.
     exact: Option<Scalar>,
@@ -63,12 +63,12 @@ struct PulseKeys {
     strength: Scalar,
 }
 
-/// Each end is `reflecting`, or the density outside as a formula in t and mu.
+/// Each end is `reflecting`, or the density outside as a formula in t and mu. One left out is a vacuum.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "`periodic` or the keys `left` and `right`")]
 struct BoundaryKeys {
-    left: ScalarOr<InflowKeys>,
-    right: ScalarOr<InflowKeys>,
+    left: Option<ScalarOr<InflowKeys>>,
+    right: Option<ScalarOr<InflowKeys>>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -133,9 +133,16 @@ pub(crate) struct ResolvedProblem {
     initial: Formula,
     pulses: Vec<Pulse>,
     boundary: Ends,
-    floor: f64,
+    floor: Option<f64>,
     pub exact: Option<Formula>,
     pub kinetic: Option<KnownSolution>,
+}
+
+/// What stands for an empty slab, and for the outside of a wall with no data.
+#[derive(Clone, Copy)]
+pub(super) struct Vacuum {
+    /// None for a true vacuum.
+    pub floor: Option<f64>,
 }
 
 fn key(name: &str) -> KeyPath {
@@ -143,7 +150,16 @@ fn key(name: &str) -> KeyPath {
 }
 
 impl ProblemKeys {
-    pub fn resolve(&self, cells: usize, resolver: Resolver) -> Result<ResolvedProblem, Fault> {
+    pub fn floor(&self, resolver: Resolver) -> Result<Option<f64>, Fault> {
+        resolver.optional(&self.floor, "problem.floor")
+    }
+
+    pub fn resolve(
+        &self,
+        cells: usize,
+        vacuum: Vacuum,
+        resolver: Resolver,
+    ) -> Result<ResolvedProblem, Fault> {
         let mesh = Mesh::uniform(resolver.interval(&self.domain, key("domain"))?, cells);
         let final_time = resolver.number(&self.final_time, key("final_time"))?;
         Fault::unless(
@@ -180,7 +196,7 @@ impl ProblemKeys {
                 }
                 Ok::<_, Fault>(formula)
             };
-        let floor = resolver.optional(&self.floor, "problem.floor")?.unwrap_or(Problem::VACUUM);
+        let floor = vacuum.floor.unwrap_or(0.0);
         let pulse = |(index, pulse): (usize, &PulseKeys)| {
             let number = |value, name| resolver.number(value, key("pulses").join(index).join(name));
             Ok(Pulse { position: number(&pulse.x, "x")?, strength: number(&pulse.strength, "strength")? })
@@ -196,7 +212,7 @@ impl ProblemKeys {
             kernel: self.kernel(resolver)?,
             pulses: self.pulses.iter().enumerate().map(pulse).collect::<Result<_, Fault>>()?,
             boundary: self.ends(floor, resolver)?,
-            floor,
+            floor: vacuum.floor,
             exact: self
                 .exact
                 .as_ref()
@@ -270,9 +286,11 @@ impl ProblemKeys {
             }
             _ => Ok(Side::Inflow { inflow: resolver.formula(text, key, DENSITY)?, density: None }),
         };
-        let side = |side: &ScalarOr<InflowKeys>, name| match (side, key("boundary").join(name)) {
-            (ScalarOr::Scalar(text), key) => plain(text, key),
-            (ScalarOr::Long(InflowKeys { inflow, density }), key) => {
+        let vacuum = || Side::Inflow { inflow: Formula::number(floor), density: None };
+        let side = |side: &Option<ScalarOr<InflowKeys>>, name| match (side, key("boundary").join(name)) {
+            (None, _) => Ok(vacuum()),
+            (Some(ScalarOr::Scalar(text)), key) => plain(text, key),
+            (Some(ScalarOr::Long(InflowKeys { inflow, density })), key) => {
                 let density = density
                     .as_ref()
                     .map(|density| resolver.number(density, key.join("density")))
@@ -285,7 +303,6 @@ impl ProblemKeys {
                 Ok(Side::Inflow { inflow: resolver.formula(inflow, key.join("inflow"), DENSITY)?, density })
             }
         };
-        let vacuum = || Side::Inflow { inflow: Formula::number(floor), density: None };
         Ok(match &self.boundary {
             None => Ends::Walls { left: vacuum(), right: vacuum() },
             Some(ScalarOr::Scalar(text)) if text.0.eq_ignore_ascii_case("periodic") => Ends::Periodic,

@@ -7,13 +7,15 @@ use super::case::{Resolver, required};
 use super::scalar::{Scalar, Word};
 use super::{Fault, KeyPath};
 use crate::angular::Model;
-use crate::dg::{Collisions, Flux, ForcedRegularization, Scheme, SlopeLimiter, TimeStepper};
+use crate::dg::{Collisions, Flux, ForcedRegularization, Preset, Scheme, SlopeLimiter, TimeStepper};
 use crate::realizability::RealizabilityLimiter;
 
-/// The discretization. All but `cells` default to the paper's values.
+/// The discretization.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "keys such as `cells`")]
 pub(super) struct SchemeKeys {
+    /// The conventions and defaults to start from. By default `recommended`.
+    preset: Option<Word<Preset>>,
     cells: Option<Scalar>,
     /// The polynomial degree, 0 to 3. By default 2.
     degree: Option<Scalar>,
@@ -27,12 +29,12 @@ pub(super) struct SchemeKeys {
     regularization: Option<Vec<Scalar>>,
     flux: Option<Word<Flux>>,
     collisions: Option<Word<Collisions>>,
-    /// By default the method of order degree + 1.
+    /// By default a method of order degree + 1 or more.
     time_stepper: Option<Word<TimeStepper>>,
     /// A fixed step, the last one shortened. By default, equal steps within the realizability bound.
     time_step: Option<Scalar>,
     slope_limiter: Option<Word<SlopeLimiter>>,
-    /// The minmod limiter's constant M. By default 50.
+    /// The minmod limiter's constant M, by default 50. Naming it chooses that limiter.
     tvb_constant: Option<Scalar>,
     realizability_limiter: Option<Word<RealizabilityLimiter>>,
     /// Keep cell means this far inside the realizable set. By default 1e-10; 0 is the scheme as printed.
@@ -53,11 +55,25 @@ struct EventKeys {
 }
 
 impl SchemeKeys {
+    pub fn preset(&self) -> Preset {
+        self.preset.map_or(Preset::Recommended, |word| word.0)
+    }
+
     /// The scheme with every default written out.
     pub fn resolve(&self, model: Model, resolver: Resolver) -> Result<Scheme, Fault> {
         let cells = resolver.count(&self.cells, "scheme.cells")?;
-        let paper = Scheme::new(*required(&cells, "scheme.cells")?);
-        let degree = resolver.count(&self.degree, "scheme.degree")?.unwrap_or(paper.degree);
+        let cells = *required(&cells, "scheme.cells")?;
+        let mut defaults = match self.preset() {
+            Preset::Paper => Scheme::new(cells),
+            Preset::Recommended => Scheme::recommended(cells),
+        };
+        if defaults.preset == Preset::Recommended && model.prefers_kinetic_flux() {
+            defaults.flux = Flux::Kinetic;
+        }
+        if self.tvb_constant.is_some() {
+            defaults.slope_limiter = SlopeLimiter::Minmod;
+        }
+        let degree = resolver.count(&self.degree, "scheme.degree")?.unwrap_or(defaults.degree);
         let event = |(index, event): (usize, &EventKeys)| {
             let key = KeyPath::from("scheme.forced_regularizations").join(index);
             let r = resolver.number(&event.r, key.join("r"))?;
@@ -65,18 +81,19 @@ impl SchemeKeys {
             let (t, x) =
                 (resolver.number(&event.t, key.join("t"))?, resolver.number(&event.x, key.join("x"))?);
             let only = resolver.count(&event.cells, &key.join("cells").to_string())?;
-            Ok(only.is_none_or(|only| only == paper.cells).then_some(ForcedRegularization { t, x, r }))
+            Ok(only.is_none_or(|only| only == defaults.cells).then_some(ForcedRegularization { t, x, r }))
         };
         Ok(Scheme {
-            cells: paper.cells,
+            preset: defaults.preset,
+            cells,
             degree,
             angular_nodes: resolver
                 .count(&self.angular_nodes, "scheme.angular_nodes")?
                 .or(Some(model.default_nodes())),
-            tolerance: resolver.optional(&self.tolerance, "scheme.tolerance")?.unwrap_or(paper.tolerance),
+            tolerance: resolver.optional(&self.tolerance, "scheme.tolerance")?.unwrap_or(defaults.tolerance),
             restart_iterations: resolver
                 .count(&self.restart_iterations, "scheme.restart_iterations")?
-                .unwrap_or(paper.restart_iterations),
+                .unwrap_or(defaults.restart_iterations),
             regularization: match &self.regularization {
                 // The paper lists r = 0 as well, which is always tried first.
                 Some(values) => resolver
@@ -84,22 +101,22 @@ impl SchemeKeys {
                     .into_iter()
                     .skip_while(|&r| r == 0.0)
                     .collect(),
-                None => paper.regularization,
+                None => defaults.regularization,
             },
-            flux: self.flux.map_or(paper.flux, |word| word.0),
-            collisions: self.collisions.map_or(paper.collisions, |word| word.0),
-            time_stepper: Some(self.time_stepper.map_or(TimeStepper::for_degree(degree), |word| word.0)),
+            flux: self.flux.map_or(defaults.flux, |word| word.0),
+            collisions: self.collisions.map_or(defaults.collisions, |word| word.0),
+            time_stepper: self.time_stepper.map(|word| word.0),
             time_step: resolver.optional(&self.time_step, "scheme.time_step")?,
-            slope_limiter: self.slope_limiter.map_or(paper.slope_limiter, |word| word.0),
+            slope_limiter: self.slope_limiter.map_or(defaults.slope_limiter, |word| word.0),
             tvb_constant: resolver
                 .optional(&self.tvb_constant, "scheme.tvb_constant")?
-                .unwrap_or(paper.tvb_constant),
+                .unwrap_or(defaults.tvb_constant),
             realizability_limiter: self
                 .realizability_limiter
-                .map_or(paper.realizability_limiter, |word| word.0),
+                .map_or(defaults.realizability_limiter, |word| word.0),
             mean_margin: resolver
                 .optional(&self.mean_margin, "scheme.mean_margin")?
-                .unwrap_or(paper.mean_margin),
+                .unwrap_or(defaults.mean_margin),
             forced_regularizations: self
                 .forced_regularizations
                 .iter()

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Fault;
 use super::case::{Resolver, required};
 use super::layout::Root;
-use super::problem::ResolvedProblem;
+use super::problem::{ResolvedProblem, Vacuum};
 use super::times::Times;
 use crate::angular::{Model, ModelError};
 use crate::dg::{Input, Preview, Scheme, SolverError, Warning};
@@ -51,7 +51,7 @@ pub(crate) struct Simulation {
 }
 
 impl Simulation {
-    pub(super) fn new(root: &Root, model: Model, resolver: Resolver) -> Result<Self, Fault> {
+    pub(super) fn new(root: &Root, model: Model, vacuum: Vacuum, resolver: Resolver) -> Result<Self, Fault> {
         let keys = required(&root.problem, "problem")?;
         let scheme = required(&root.scheme, "scheme")?.resolve(model, resolver)?;
         let cells = scheme.cells;
@@ -71,7 +71,7 @@ impl Simulation {
                 MAX_BYTES / 1e6
             ),
         )?;
-        let problem = keys.resolve(cells, resolver)?;
+        let problem = keys.resolve(cells, vacuum, resolver)?;
         let output =
             root.output.as_ref().unwrap_or(&OutputKeys::default()).resolve(problem.final_time, resolver)?;
         let mut simulation = Self { problem, scheme, output, steps: 0.0, warnings: Vec::new() };
@@ -111,11 +111,11 @@ impl Simulation {
                 format!("this solution needs {condition}; remove the key or change the problem"),
             ));
         }
+        self.scheme.time_stepper = Some(self.scheme.stepper_for(&problem));
         let preview = Preview::new(&problem, model, &self.scheme, self.stops()).map_err(blame)?;
         self.steps = preview.steps();
         let key = if self.scheme.time_step.is_some() { "scheme.time_step" } else { "problem.final_time" };
-        let remedy =
-            "use a shorter time, longer steps, fewer cells or, in a thick medium, `collisions: split`";
+        let remedy = "use a shorter time or fewer cells";
         Fault::unless(
             self.steps <= MAX_STEPS,
             key,

@@ -1,9 +1,15 @@
 //! The problem's data, sampled at the quadrature points and checked.
 
+mod cells;
 mod density;
+mod floor;
 mod initial;
 mod medium;
+mod timeline;
 
+pub(super) use cells::{is_broken_in_cell, is_smooth_in_cell, piece_rule, pieces_of};
 pub(super) use density::Density;
+pub(super) use floor::{LOWEST_FLOOR, floor_density, raise_floor};
 pub(super) use initial::InitialState;
 pub(super) use medium::sample_medium;
+pub(super) use timeline::{Datum, is_gentle, stretches};

@@ -8,7 +8,7 @@ mod work;
 #[cfg(feature = "harness")]
 pub(crate) use error::Plain;
 pub use error::{Input, SolverError};
-pub use scheme::{Collisions, Flux, Scheme, SlopeLimiter, TimeStepper};
+pub use scheme::{Collisions, Flux, Preset, Scheme, SlopeLimiter, TimeStepper};
 pub(crate) use scheme::{ForcedRegularization, MAX_DEGREE};
 pub use warning::Warning;
 pub use work::{MassBalance, Work};

@@ -1,12 +1,25 @@
-//! The numerical choices, with the paper's as defaults.
+//! The numerical choices: the paper's, and those that we recommend.
 
 use serde::{Deserialize, Serialize};
 
 use super::{Input, SolverError};
 use crate::closure::Optimizer;
+use crate::problem::Problem;
 use crate::realizability::RealizabilityLimiter;
 
 pub(crate) const MAX_DEGREE: usize = 3;
+
+/// The conventions that a scheme starts from. Besides the defaults of other choices, it sets those below.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Preset {
+    /// Only incoming data enter at a wall, jumps and narrow data are integrated, and no floor shows.
+    Recommended,
+    /// Ghost cells at the walls, data and kernels sampled at the nodes, and a floor of 0.5e-8.
+    Paper,
+}
 
 /// The numerical flux between cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,7 +45,7 @@ pub enum Collisions {
     Split,
 }
 
-/// The limiter against oscillations. Both act on characteristic fields.
+/// The limiter against oscillations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
@@ -44,6 +57,8 @@ pub enum SlopeLimiter {
     Hierarchical,
     /// No slope limiter.
     None,
+    /// Damps a cell at a rate set by the jumps at its edges. It has no scale, and spares smooth and thick cells.
+    Damping,
 }
 
 /// A strong-stability-preserving Runge-Kutta method.
@@ -88,10 +103,12 @@ pub(crate) struct ForcedRegularization {
     pub r: f64,
 }
 
-/// The discretization. Start from [`Scheme::new`] and change what you need.
+/// The discretization. Start from [`Scheme::recommended`] or [`Scheme::new`], and change what you need.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Scheme {
+    /// How walls, data and the vacuum are treated.
+    pub preset: Preset,
     /// J.
     pub cells: usize,
     /// The polynomial degree k, from 0 to 3.
@@ -108,7 +125,7 @@ pub struct Scheme {
     pub flux: Flux,
     /// The treatment of collisions.
     pub collisions: Collisions,
-    /// By default the method of order k + 1.
+    /// By default a method of order k + 1 or more.
     pub time_stepper: Option<TimeStepper>,
     /// A fixed step, the last one shortened. By default, equal steps within the realizability bound.
     pub time_step: Option<f64>,
@@ -130,6 +147,7 @@ impl Scheme {
     pub fn new(cells: usize) -> Self {
         let Optimizer { tolerance, restart_iterations, regularization } = Optimizer::default();
         Self {
+            preset: Preset::Paper,
             cells,
             degree: 2,
             angular_nodes: None,
@@ -148,6 +166,11 @@ impl Scheme {
         }
     }
 
+    /// The scheme for your own problems, on `cells` cells. It is what a spec gets by default.
+    pub fn recommended(cells: usize) -> Self {
+        Self { preset: Preset::Recommended, slope_limiter: SlopeLimiter::Damping, ..Self::new(cells) }
+    }
+
     pub(crate) fn optimizer(&self) -> Optimizer {
         Optimizer {
             tolerance: self.tolerance,
@@ -158,6 +181,14 @@ impl Scheme {
 
     pub(crate) fn stepper(&self) -> TimeStepper {
         self.time_stepper.unwrap_or(TimeStepper::for_degree(self.degree))
+    }
+
+    /// The recommended scheme takes SSP(10,4) at degree 2 as well, which halves the work for the same error.
+    /// That is not so with data that change in time, which the shorter steps of SSP(3,3) follow better.
+    pub(crate) fn stepper_for(&self, problem: &Problem) -> TimeStepper {
+        let takes_long_steps =
+            self.preset == Preset::Recommended && self.degree == 2 && !problem.depends_on_time();
+        self.time_stepper.or(takes_long_steps.then_some(TimeStepper::Ssp4)).unwrap_or(self.stepper())
     }
 
     pub(crate) fn check(&self) -> Result<(), SolverError> {

@@ -19,6 +19,24 @@ pub enum Warning {
     KernelIntegral { integral: f64 },
     /// The fixed time step breaks the CFL condition (3.13).
     LongStep { bound: f64 },
+    /// The time stepper's order is too low for polynomials of this degree to be stable.
+    UnstablePairing { degree: usize },
+    /// The time steps get the datum's integral wrong by the factor `ratio`.
+    StepsMiss { input: Input, ratio: f64 },
+    /// The cells' quadrature points get the datum's integral wrong by the factor `ratio`.
+    CellsMiss { input: Input, ratio: f64 },
+    /// The datum has more jumps or narrow features than could be located.
+    TooIntricate { input: Input },
+    /// A coefficient jumps inside the cell at `x`, which is `thickness` mean free paths wide.
+    InterfaceInCell { input: Input, x: f64, thickness: f64 },
+    /// Degree 0, or `split` collisions, add `excess` times the true diffusion.
+    FalseDiffusion { excess: f64, split: bool },
+    /// Some of the solution is set by the floor, and not by the data.
+    FloorShows { floor: f64 },
+    /// The paper's preset stopped at a steady state with this relative change still possible.
+    StoppedEarly { still_to_come: f64 },
+    /// The angular rule is too coarse for the peak of a built-in kernel that is sampled at its nodes.
+    PeakedKernel,
 }
 
 impl fmt::Display for Warning {
@@ -41,9 +59,52 @@ impl fmt::Display for Warning {
                 f,
                 "the scattering kernel integrates to {integral:.3} under the angular rule, not 1; mass is still conserved, but check its normalization or use more angular nodes"
             ),
-            Self::LongStep { bound } => {
-                write!(f, "the time step exceeds the realizability bound {bound:.3e}, so the run may fail")
-            }
+            Self::LongStep { bound } => write!(
+                f,
+                "the time step exceeds the realizability bound {bound:.3e}, so the run may fail or be wrong; use a shorter one, or leave it out"
+            ),
+            Self::UnstablePairing { degree } => write!(
+                f,
+                "this time stepper is unstable with degree {degree}, so errors grow with every step; leave the time stepper out"
+            ),
+            Self::StepsMiss { input, ratio } => write!(
+                f,
+                "the time steps do not resolve {input}: they find {ratio:.3} times its true integral; use a shorter time step, or the recommended preset with degree 2"
+            ),
+            Self::CellsMiss { input, ratio } => write!(
+                f,
+                "the cells do not resolve {input}: they find {ratio:.3} times its true integral; use more cells, or the recommended preset with degree 2"
+            ),
+            Self::TooIntricate { input } => write!(
+                f,
+                "{input} has jumps or narrow features that could not all be located, so its integral may be wrong; simplify it, or check the result with more cells and a shorter time step"
+            ),
+            Self::InterfaceInCell { input, x, thickness } => write!(
+                f,
+                "{input} jumps inside the cell at x = {x:.4e}, which is {thickness:.1} mean free paths wide and cannot follow that; put a cell edge on the jump, as a region does, or use more cells"
+            ),
+            Self::FalseDiffusion { excess, split: true } => write!(
+                f,
+                "in this thick medium, split collisions add {excess:.2e} times the true diffusion; leave `collisions` out"
+            ),
+            Self::FalseDiffusion { excess, split: false } => write!(
+                f,
+                "in this thick medium, degree 0 adds {excess:.2e} times the true diffusion; use degree 1 or more"
+            ),
+            Self::FloorShows { floor } => write!(
+                f,
+                "the floor {floor:e} shows in the solution, which is too high where it is near that; lower `floor`, or use the recommended preset without one"
+            ),
+            Self::StoppedEarly { still_to_come } if still_to_come.is_finite() => write!(
+                f,
+                "the run stopped as steady, but may still change by the share {still_to_come:.1e}; use the recommended preset, which waits for that"
+            ),
+            Self::StoppedEarly { .. } => f.write_str(
+                "the run stopped as steady before it could be known to be; use the recommended preset, which waits for the data and the slab",
+            ),
+            Self::PeakedKernel => f.write_str(
+                "the angular rule does not resolve the kernel's peak, so particles scatter at the wrong rate; use the recommended preset, or more angular nodes",
+            ),
         }
     }
 }

@@ -1,23 +1,30 @@
 //! What follows the projection and each stage: the repair of means, the slope limiter, and the
 //! realizability limiter, in that order (Sections 3.4 and 3.5).
 
+mod damping;
 mod means;
 mod realizability;
 mod slopes;
 
+use realizability::Blending;
 #[cfg(feature = "harness")]
 pub(crate) use realizability::limit_field;
 use slopes::CharacteristicLimiter;
 
 use super::grid::Element;
-use super::interface::{Scheme, SolverError};
+use super::interface::{Preset, Scheme, SlopeLimiter, SolverError};
+use super::operator::Closing;
 use super::state::{Block, Scratch};
 use crate::closure::BatchClosure;
 use crate::simd::Vector;
 
 pub(super) struct Limiters {
     slopes: Option<CharacteristicLimiter>,
+    /// The modes of a cell, if they are damped.
+    damped_modes: Option<usize>,
     realizable: bool,
+    /// Whether a cell is blended towards isotropy where that changes it less than scaling does.
+    blends: bool,
     mean_margin: f64,
     isotropic: Vec<f64>,
 }
@@ -26,7 +33,10 @@ impl Limiters {
     pub fn new(scheme: &Scheme, closure: &dyn BatchClosure) -> Self {
         Self {
             slopes: CharacteristicLimiter::new(scheme),
+            damped_modes: (scheme.slope_limiter == SlopeLimiter::Damping && scheme.degree > 0)
+                .then_some(scheme.degree + 1),
             realizable: closure.nature().realizable,
+            blends: scheme.preset == Preset::Recommended,
             mean_margin: scheme.mean_margin,
             isotropic: closure.basis().isotropic.clone(),
         }
@@ -34,7 +44,13 @@ impl Limiters {
 
     /// How many modes of its neighbours a cell needs.
     pub fn shared_modes(&self) -> usize {
-        self.slopes.as_ref().map_or(0, CharacteristicLimiter::shared_modes)
+        self.slopes.as_ref().map(CharacteristicLimiter::shared_modes).or(self.damped_modes).unwrap_or(0)
+    }
+
+    /// Damping acts once a step, and the other slope limiters in every stage.
+    #[inline(always)]
+    pub fn skips_slopes(&self, closing: Closing) -> bool {
+        self.damped_modes.is_some() && closing.step == 0.0
     }
 
     /// Checks the cell means, and keeps them the scheme's margin inside the realizable set.
@@ -55,26 +71,39 @@ impl Limiters {
         Ok(())
     }
 
-    /// The ghost cells must be up to date.
+    /// The ghost cells must be up to date. Beyond an `open` side there is no cell to compare with.
     #[inline(always)]
     pub fn limit_slopes<V: Vector>(
         &self,
-        t: f64,
+        closing: Closing,
+        open: [bool; 2],
         block: &mut Block,
         scratch: &mut Scratch,
     ) -> Result<(), SolverError> {
+        if self.damped_modes.is_some() {
+            damping::damp::<V>(closing.step, open, block);
+        }
         match &self.slopes {
-            Some(limiter) => limiter.limit::<V>(block, scratch).map_err(|failure| block.locate(failure, t)),
+            Some(limiter) => {
+                limiter.limit::<V>(block, scratch).map_err(|failure| block.locate(failure, closing.t))
+            }
             None => Ok(()),
         }
     }
 
     /// Evaluates the moments at the points, and makes them realizable.
     #[inline(always)]
-    pub fn limit_points<V: Vector>(&self, element: &Element, block: &mut Block, scratch: &mut Scratch) {
+    pub fn limit_points<V: Vector>(
+        &self,
+        element: &Element,
+        open: [bool; 2],
+        block: &mut Block,
+        scratch: &mut Scratch,
+    ) {
         element.evaluate::<V>(&block.coefficients, &mut block.points);
         if self.realizable && element.modes > 1 {
-            realizability::limit::<V>(element, block, &mut *scratch.closure);
+            let blending = self.blends.then_some(Blending { isotropic: &self.isotropic, open });
+            realizability::limit::<V>(element, blending, block, scratch);
         }
     }
 }

@@ -1,10 +1,12 @@
 //! The linear scaling limiter of Section 3.4.2.
 
+use super::means::blend_towards;
+use crate::angular::Side;
 use crate::closure::{BatchClosure, Ray};
 use crate::dg::grid::{Element, MAX_POINTS};
-use crate::dg::state::Block;
+use crate::dg::state::{Block, Scratch};
 use crate::realizability::PAPER_EPSILON;
-use crate::simd::{Lanes, Vector};
+use crate::simd::{Lanes, Mask, Vector, kernel};
 
 /// Multiplies all modes but the mean by 1 − θ.
 #[inline(always)]
@@ -16,14 +18,22 @@ fn damp<V: Vector>(coefficients: &mut [Lanes], moments: usize, theta: V) {
 
 /// Scales each cell towards its mean until the moments in `block.points` are all realizable.
 #[inline(always)]
-pub(super) fn limit<V: Vector>(element: &Element, block: &mut Block, closure: &mut dyn BatchClosure) {
-    let (n, lanes) = (block.moments(), block.lanes());
-    let (mut theta, mut needed) = (V::zero(), [V::zero(); MAX_POINTS]);
-    for ((point, memory), needed) in block.points.chunks_exact(n).zip(&mut block.at_points).zip(&mut needed) {
-        let ray = Ray { anchor: &block.coefficients[..n], point, lanes, epsilon: PAPER_EPSILON };
-        *needed = V::load(closure.theta(ray, memory));
-        theta = theta.max(*needed);
+pub(super) fn limit<V: Vector>(
+    element: &Element,
+    blending: Option<Blending>,
+    block: &mut Block,
+    scratch: &mut Scratch,
+) {
+    let (n, mut needed) = (block.moments(), [V::zero(); MAX_POINTS]);
+    let mut theta = least_theta(block.lanes(), block, &mut *scratch.closure, &mut needed);
+    let outside = theta.above(0.0);
+    if let Some(blending) = blending.filter(|_| outside.any())
+        && kernel!(V, blending.blend(theta, &needed, block, scratch))
+    {
+        element.evaluate::<V>(&block.coefficients, &mut block.points);
+        theta = least_theta(outside, block, &mut *scratch.closure, &mut needed);
     }
+    block.work.realizability_limited += outside.count();
     for (on_boundary, needed) in block.on_boundary.iter_mut().zip(needed) {
         *on_boundary = theta.above(0.0) & theta.below(1.0) & !needed.less(theta);
     }
@@ -31,7 +41,82 @@ pub(super) fn limit<V: Vector>(element: &Element, block: &mut Block, closure: &m
         damp(&mut block.coefficients, n, theta);
         element.evaluate::<V>(&block.coefficients, &mut block.points);
         block.theta = theta.max(V::load(block.theta)).store();
-        block.work.realizability_limited += theta.above(0.0).count();
+    }
+}
+
+/// The largest θ_q of each cell in `lanes`. Each point's own is left in `needed`.
+#[inline(always)]
+fn least_theta<V: Vector>(
+    lanes: Mask,
+    block: &mut Block,
+    closure: &mut dyn BatchClosure,
+    needed: &mut [V],
+) -> V {
+    let (n, mut theta) = (block.moments(), V::zero());
+    for ((point, memory), needed) in block.points.chunks_exact(n).zip(&mut block.at_points).zip(needed) {
+        let ray = Ray { anchor: &block.coefficients[..n], point, lanes, epsilon: PAPER_EPSILON };
+        *needed = V::load(closure.theta(ray, memory));
+        theta = theta.max(*needed);
+    }
+    theta
+}
+
+/// The recommended scheme's first resort: blending a cell with the isotropic density of the same u₀.
+///
+/// Where some directions are nearly empty, a tiny error in them puts a point outside the set, and scaling
+/// then flattens the full directions too. That is so at every vacuum wall, where nothing comes in: the last
+/// cell of MM_N would lose its slope, regain it and lose it again. Blending changes the cell by about the error.
+#[derive(Clone, Copy)]
+pub(super) struct Blending<'a> {
+    pub isotropic: &'a [f64],
+    /// The sides on which the block ends at a wall that particles leave through.
+    pub open: [bool; 2],
+}
+
+/// Blending is preferred while it changes a cell by less than this share of what scaling would.
+const PREFERRED_INSIDE: f64 = 0.1;
+const PREFERRED_AT_WALL: f64 = 10.0;
+/// More than this would be false scattering, as at the front of a beam.
+const MOST_BLEND: f64 = 0.02;
+
+impl Blending<'_> {
+    /// Returns whether any cell was changed.
+    #[inline(always)]
+    fn blend<V: Vector>(self, theta: V, needed: &[V], block: &mut Block, scratch: &mut Scratch) -> bool {
+        let (n, anchor) = (block.moments(), &mut scratch.vectors[0]);
+        let mut r = V::zero();
+        for ((point, memory), needed) in block.points.chunks_exact(n).zip(&mut block.at_points).zip(needed) {
+            let (outside, density) = (needed.above(0.0), V::load(point[0]));
+            let lanes = outside & density.above(0.0);
+            if lanes.any() {
+                anchor
+                    .iter_mut()
+                    .zip(self.isotropic)
+                    .for_each(|(anchor, &u)| *anchor = density.times(u).store());
+                r = r.max(V::load(
+                    scratch.closure.theta(Ray { anchor, point, lanes, epsilon: PAPER_EPSILON }, memory),
+                ));
+            }
+            r = V::select(outside & !lanes, V::splat(1.0), r);
+        }
+
+        let mut slopes = V::zero();
+        for mode in V::view(&block.coefficients).chunks_exact(n).skip(1) {
+            slopes = slopes + mode[0].abs();
+        }
+        let mut preferred = V::splat(PREFERRED_INSIDE);
+        for side in Side::BOTH.into_iter().filter(|&side| self.open[side]) {
+            preferred = V::select(Mask::single(block.end_lane(side)), V::splat(PREFERRED_AT_WALL), preferred);
+        }
+        let allowed = (preferred * theta * slopes / V::load(block.coefficients[0])).min(V::splat(MOST_BLEND));
+        // Fading out between `allowed` and twice that, the limiter stays continuous, so steady problems settle.
+        let r = r.min(allowed.times(2.0) - r);
+        let blended = r.above(0.0) & theta.above(0.0);
+        if blended.any() {
+            blend_towards(self.isotropic, r.only(blended), V::view_mut(&mut block.coefficients));
+            block.work.blended += blended.count();
+        }
+        blended.any()
     }
 }
 

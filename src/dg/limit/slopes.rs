@@ -101,7 +101,7 @@ impl CharacteristicLimiter {
         let rule = match scheme.slope_limiter {
             SlopeLimiter::Minmod => Rule::Minmod { tvb_constant: scheme.tvb_constant },
             SlopeLimiter::Hierarchical => Rule::Hierarchical,
-            SlopeLimiter::None => return None,
+            SlopeLimiter::Damping | SlopeLimiter::None => return None,
         };
         (scheme.degree > 0).then_some(Self { rule, degree: scheme.degree })
     }

@@ -2,6 +2,7 @@
 
 use super::KernelMatrix;
 use crate::dg::grid::Element;
+use crate::dg::interface::Warning;
 use crate::dg::state::Block;
 use crate::simd::{Lanes, Vector, exp};
 
@@ -16,6 +17,11 @@ impl Collisions {
     #[inline(always)]
     pub fn needs_ansatz(&self) -> bool {
         self.kernel.is_some()
+    }
+
+    pub fn warning(&self) -> Option<Warning> {
+        let integral = self.kernel.as_ref()?.worst_integral;
+        ((integral - 1.0).abs() > 0.01).then_some(Warning::KernelIntegral { integral })
     }
 
     /// Keeps r(u) of the `point` that was just closed to `ansatz`, where the kernel needs that.

@@ -46,13 +46,15 @@ pub(super) struct Forced {
     pub r: f64,
 }
 
-/// When and how the points of all blocks are closed.
+/// When and how the points of all blocks are limited and closed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Closing {
     pub t: f64,
     pub forced: Option<Forced>,
     /// Whether the fluxes have been filled in already, by a call with all points.
     pub flux_is_known: bool,
+    /// The length of the time step that ends here, or zero between its stages.
+    pub step: f64,
 }
 
 impl Operator {
@@ -99,10 +101,11 @@ impl Operator {
         scratch: &mut Scratch,
     ) -> Result<(), SolverError> {
         let (n, last) = (block.moments(), self.grid.element.points.len() - 1);
+        let upwinded = Side::BOTH.map(|side| self.transport.upwinded() | self.walls.upwinded(side, block));
         for point in 0..=last {
             let on_edge = [point == 0, point == last];
-            let upwinded = Side::BOTH.into_iter().any(|side| on_edge[side] && self.transport.needs_ansatz());
-            let needs_ansatz = upwinded || self.collisions.needs_ansatz();
+            let needs_ansatz = self.collisions.needs_ansatz()
+                || Side::BOTH.into_iter().any(|side| on_edge[side] && upwinded[side].any());
             let batch = Batch {
                 moments: &block.points[point * n..][..n],
                 lanes: block.lanes(),
@@ -122,7 +125,7 @@ impl Operator {
             block.work.boundary_points += shortcuts.on_boundary.count();
             for side in Side::BOTH {
                 if on_edge[side] {
-                    self.transport.set_outgoing::<V>(side, point, block, scratch);
+                    self.transport.set_outgoing::<V>(side, point, upwinded[side], block, scratch);
                 }
             }
             self.collisions.scatter_ansatz::<V>(point, &scratch.ansatz, block);
@@ -134,7 +137,7 @@ impl Operator {
 
 impl Closing {
     pub fn at(t: f64) -> Self {
-        Self { t, forced: None, flux_is_known: false }
+        Self { t, forced: None, flux_is_known: false, step: 0.0 }
     }
 
     #[inline(always)]

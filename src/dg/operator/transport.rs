@@ -24,9 +24,10 @@ impl Transport {
         Self { flux, volume, keeps_density_positive: nature.realizable, path }
     }
 
+    /// The cells whose edges take the kinetic flux.
     #[inline(always)]
-    pub fn needs_ansatz(&self) -> bool {
-        self.flux == Flux::Kinetic
+    pub fn upwinded(&self) -> Mask {
+        if self.flux == Flux::Kinetic { Mask::ALL } else { Mask::NONE }
     }
 
     /// (2i + 1)/Δx · ∫ f(u)·φ_i′ dx for each mode i.
@@ -61,22 +62,25 @@ impl Transport {
     }
 
     /// What the `point` that was just closed sends through its cell's edge on `side`.
+    ///
+    /// That is the kinetic flux in the `upwinded` cells, and else the Lax-Friedrichs flux.
     #[inline(always)]
     pub fn set_outgoing<V: Vector>(
         &self,
         side: Side,
         point: usize,
+        upwinded: Mask,
         block: &mut Block,
         scratch: &mut Scratch,
     ) {
-        let n = block.moments();
-        let part = &mut block.outgoing[side];
-        match self.flux {
-            Flux::LaxFriedrichs => {
-                let (moments, flux) = (&block.points[point * n..][..n], &block.fluxes[point * n..][..n]);
-                lax_friedrichs(side, V::view(moments), V::view(flux), V::view_mut(part));
+        let (n, part) = (block.moments(), &mut block.outgoing[side]);
+        let (moments, flux) = (&block.points[point * n..][..n], &block.fluxes[point * n..][..n]);
+        lax_friedrichs(side, V::view(moments), V::view(flux), V::view_mut(part));
+        if upwinded.any() {
+            scratch.closure.half_flux(self.path, side, &scratch.ansatz, &mut scratch.vectors[0]);
+            for (part, &kinetic) in V::view_mut(part).iter_mut().zip(V::view(&scratch.vectors[0])) {
+                *part = V::select(upwinded, kinetic, *part);
             }
-            Flux::Kinetic => scratch.closure.half_flux(self.path, side, &scratch.ansatz, part),
         }
         self.clamp::<V>(side, part);
     }

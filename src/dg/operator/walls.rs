@@ -6,7 +6,7 @@ use super::transport::{Transport, lax_friedrichs};
 use crate::angular::{Basis, Side};
 use crate::closure::{Batch, Outputs};
 use crate::dg::data::Density;
-use crate::dg::interface::{Flux, Input, SolverError};
+use crate::dg::interface::{Flux, Input, Preset, SolverError};
 use crate::dg::state::{Block, Scratch};
 use crate::problem::{Problem, Wall};
 use crate::simd::{Dispatcher, Lanes, Mask, Vector, kernel};
@@ -14,19 +14,46 @@ use crate::simd::{Dispatcher, Lanes, Mask, Vector, kernel};
 pub(crate) struct Walls {
     basis: Arc<Basis>,
     positions: [f64; 2],
+    /// Whether the flux at an inflow is the kinetic one whatever it is inside, so that only incoming data count.
+    upwind: bool,
     /// A wall with no inflow is a mirror.
     pub inflows: [Option<Density>; 2],
 }
 
 impl Walls {
-    pub fn new(problem: &Problem, basis: &Arc<Basis>, floor: Option<f64>, path: Dispatcher) -> Self {
+    pub fn new(
+        problem: &Problem,
+        basis: &Arc<Basis>,
+        preset: Preset,
+        floor: Option<f64>,
+        path: Dispatcher,
+    ) -> Self {
+        let upwind = preset == Preset::Recommended;
         let inflow = |side: Side| {
             let Wall::Inflow(inflow) = &problem.walls.as_ref()?[side] else { return None };
-            let mut density = Density::new(Input::inflow(side), &inflow.psi, basis, path).with_floor(floor);
+            let mut density =
+                Density::new(Input::inflow(side), &inflow.psi, basis, preset, path).with_floor(floor);
             density.scaled_to = inflow.density;
-            Some(density)
+            // A given density is that of all directions.
+            Some(if upwind && inflow.density.is_none() {
+                density.towards(side.opposite(), path)
+            } else {
+                density
+            })
         };
-        Self { basis: basis.clone(), positions: problem.domain, inflows: Side::BOTH.map(inflow) }
+        Self { basis: basis.clone(), positions: problem.domain, upwind, inflows: Side::BOTH.map(inflow) }
+    }
+
+    /// Whether the block ends on `side` at a wall through which particles leave.
+    #[inline(always)]
+    pub fn is_open(&self, side: Side, block: &Block) -> bool {
+        block.ghosts[side].is_wall() && self.inflows[side].is_some()
+    }
+
+    /// The cells whose edge on `side` takes the kinetic flux because it is a wall.
+    #[inline(always)]
+    pub fn upwinded(&self, side: Side, block: &Block) -> Mask {
+        if self.upwind && self.is_open(side, block) { Mask::single(block.end_lane(side)) } else { Mask::NONE }
     }
 
     /// The coefficients of the ghost cells at time `t`, for the slope limiter.
@@ -121,7 +148,7 @@ impl Walls {
         let floored = inflow.sample::<V>(t, &Lanes::splat(self.positions[side]), &mut scratch.sampling)?;
         block.work.floored_points += u64::from(floored.contains(lane));
         let (sampled, [flux, incoming]) = (&scratch.sampling, &mut scratch.vectors);
-        match transport.flux {
+        match if self.upwind { Flux::Kinetic } else { transport.flux } {
             Flux::Kinetic => {
                 self.basis.half_flux[inward].apply(V::view(&sampled.weighted), V::view_mut(incoming))
             }

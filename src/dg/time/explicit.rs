@@ -2,6 +2,9 @@
 //!
 //! Each is a chain of forward Euler steps E(u) = u + h·L(u), blended with a saved state that starts as uⁿ.
 
+use std::convert::Infallible;
+
+use crate::angular::Rule;
 use crate::dg::interface::TimeStepper;
 use crate::dg::state::Block;
 use crate::simd::{Lanes, Vector};
@@ -31,6 +34,17 @@ pub(crate) fn step<E>(method: TimeStepper, mut take: impl FnMut(Stage) -> Result
             take(sixths(6, 6).blended(0.4))
         }
     }
+}
+
+/// How the method integrates data that depend on t: at which fractions of a step, and with which weights.
+pub(crate) fn stage_quadrature(method: TimeStepper) -> Rule {
+    let mut rule = Rule { nodes: Vec::new(), weights: Vec::new() };
+    let Ok(()) = step::<Infallible>(method, |stage| {
+        rule.nodes.push(stage.from);
+        rule.weights.push(stage.weight);
+        Ok(())
+    });
+    rule
 }
 
 /// Δt/h: how many times longer the step is than its Euler steps.

@@ -1,7 +1,8 @@
 //! Explicit time steps, as sequences of passes.
 
 use super::explicit;
-use super::passes::{Discretization, Pass};
+use super::passes::{Discretization, Pass, TimeStep};
+use super::schedule::DataTimes;
 use crate::closure::{Adapter, Failure};
 use crate::dg::grid::Grid;
 use crate::dg::interface::{Collisions, ForcedRegularization, Scheme, SolverError};
@@ -51,25 +52,33 @@ impl Marcher<'_, '_> {
         self.limit_and_close(Closing::at(0.0))
     }
 
+    /// Adds the isotropic `density` to the cells that hold less.
+    pub fn raise_floor(&mut self, density: f64) -> Result<(), SolverError> {
+        let t = self.clock.time;
+        self.team.run(Pass::RaiseFloor { t, density })?;
+        self.limit_and_close(Closing::at(t))
+    }
+
     /// One time step, to the time `end`.
-    pub fn step(&mut self, end: f64) -> Result<(), SolverError> {
+    pub fn step(&mut self, end: f64, data_times: DataTimes) -> Result<(), SolverError> {
         let Discretization { scheme, operator, .. } = self.team.job();
         let (t, dt) = (self.clock.time, end - self.clock.time);
+        let step = TimeStep { t, dt, data_times };
         match scheme.collisions {
             Collisions::Explicit => {
-                self.runge_kutta(Terms::All, t, dt)?;
+                self.runge_kutta(Terms::All, step)?;
                 let closing = self.clock.closing(&operator.grid, end);
-                self.limit_and_close(closing)?;
+                self.limit_and_close(Closing { step: dt, ..closing })?;
             }
             // Strang splitting.
             Collisions::Split => {
                 self.team.run(Pass::Collide { t, dt: dt / 2.0 })?;
                 let closing = self.clock.closing(&operator.grid, t);
                 self.limit_and_close(closing)?;
-                self.runge_kutta(Terms::Transport, t, dt)?;
-                self.team.run(Pass::Limit { t: end })?;
+                self.runge_kutta(Terms::Transport, step)?;
+                self.team.run(Pass::Limit(Closing { step: dt, ..Closing::at(end) }))?;
                 self.team.run(Pass::Collide { t: t + dt / 2.0, dt: dt / 2.0 })?;
-                self.team.run(Pass::Limit { t: end })?;
+                self.team.run(Pass::Limit(Closing::at(end)))?;
             }
         }
         (self.clock.time, self.clock.steps) = (end, self.clock.steps + 1);
@@ -77,19 +86,19 @@ impl Marcher<'_, '_> {
     }
 
     /// Takes the stages from a closed state, and limits and closes all but the last.
-    fn runge_kutta(&mut self, terms: Terms, t: f64, dt: f64) -> Result<(), SolverError> {
+    fn runge_kutta(&mut self, terms: Terms, step: TimeStep) -> Result<(), SolverError> {
         let mut reached = None;
         explicit::step(self.team.job().scheme.stepper(), |stage| {
-            if let Some(time) = reached.replace(t + stage.to * dt) {
+            if let Some(time) = reached.replace(step.t + stage.to * step.dt) {
                 self.limit_and_close(Closing::at(time))?;
             }
-            self.team.run(Pass::Stage { stage, terms, t, dt })
+            self.team.run(Pass::Stage { stage, terms, step })
         })
     }
 
     fn limit_and_close(&mut self, closing: Closing) -> Result<(), SolverError> {
         let Some(closure) = &mut self.all_points else { return self.team.run(Pass::LimitAndClose(closing)) };
-        self.team.run(Pass::Limit { t: closing.t })?;
+        self.team.run(Pass::Limit(closing))?;
         let mut blocks: Vec<_> = self.team.slots().iter().map(Slot::lock).collect();
         let mut fluxes: Vec<Vec<Lanes>> =
             blocks.iter_mut().map(|block| std::mem::take(&mut block.fluxes)).collect();

@@ -6,8 +6,8 @@ mod passes;
 mod schedule;
 mod watch;
 
-pub(super) use explicit::ssp_coefficient;
+pub(super) use explicit::{ssp_coefficient, stage_quadrature};
 pub(super) use march::{Clock, Marcher};
 pub(super) use passes::Discretization;
-pub(super) use schedule::Schedule;
+pub(super) use schedule::StepRule;
 pub(super) use watch::SteadyWatch;

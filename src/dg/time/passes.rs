@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::explicit::{Stage, ssp_coefficient};
+use super::schedule::{DataTimes, StepRule};
 use crate::angular::{Basis, Side};
 use crate::closure::Nature;
-use crate::dg::data::InitialState;
+use crate::dg::data::{InitialState, raise_floor};
 use crate::dg::interface::{Scheme, SolverError};
 use crate::dg::limit::Limiters;
 use crate::dg::operator::{Closing, Operator, Terms};
@@ -23,21 +24,32 @@ pub(crate) struct Discretization {
     pub operator: Operator,
     pub limiters: Limiters,
     pub halo: Halo,
-    /// The longest step that keeps cell means realizable.
-    pub step_bound: f64,
+    pub steps: StepRule,
+    /// The floor, if the closure has one and it is high enough to be seen.
+    pub visible_floor: Option<f64>,
 }
 
-/// One pass over all blocks. The first three change the cell means, and a limiting pass follows each.
+/// The step from `t` to `t + dt`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TimeStep {
+    pub t: f64,
+    pub dt: f64,
+    pub data_times: DataTimes,
+}
+
+/// One pass over all blocks. The first four change the cell means, and a limiting pass follows each.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Pass {
     /// Projects the initial data.
     Start,
-    /// One stage of the step from `t` to `t + dt`.
-    Stage { stage: Stage, terms: Terms, t: f64, dt: f64 },
+    /// Adds this isotropic density to the cells that hold less.
+    RaiseFloor { t: f64, density: f64 },
+    /// One stage of a Runge-Kutta step.
+    Stage { stage: Stage, terms: Terms, step: TimeStep },
     /// The exact collision step from `t` to `t + dt`.
     Collide { t: f64, dt: f64 },
     /// Applies the slope limiter, then the realizability limiter.
-    Limit { t: f64 },
+    Limit(Closing),
     /// Closes the limited moments.
     Close(Closing),
     /// Both of the above, while the block is in the cache.
@@ -56,15 +68,19 @@ impl Job for Discretization {
                 dispatch!(self.path, V => self.initial.project::<V>(&self.operator.grid, block, scratch))?;
                 self.publish_means(0.0, block, scratch)
             }
-            Pass::Stage { stage, terms, t, dt } => {
-                dispatch!(self.path, V => self.stage::<V>(stage, terms, t, dt, block, scratch))?;
+            Pass::RaiseFloor { t, density } => {
+                dispatch!(self.path, V => raise_floor::<V>(density, &self.basis.isotropic, block));
                 self.publish_means(t, block, scratch)
+            }
+            Pass::Stage { stage, terms, step } => {
+                dispatch!(self.path, V => self.stage::<V>(stage, terms, step, block, scratch))?;
+                self.publish_means(step.t, block, scratch)
             }
             Pass::Collide { t, dt } => {
                 dispatch!(self.path, V => self.collide::<V>(t, dt, block, scratch))?;
                 self.publish_means(t, block, scratch)
             }
-            Pass::Limit { t } => self.limit(Closing::at(t), block, scratch).map(drop),
+            Pass::Limit(closing) => self.limit(closing, block, scratch).map(drop),
             Pass::Close(closing) => self.close(closing, block, scratch),
             Pass::LimitAndClose(closing) => match self.limit(closing, block, scratch)? {
                 Activity::Idle => Ok(()),
@@ -86,13 +102,12 @@ impl Discretization {
         &self,
         stage: Stage,
         terms: Terms,
-        t: f64,
-        dt: f64,
+        TimeStep { t, dt, data_times }: TimeStep,
         block: &mut Block,
         scratch: &mut Scratch,
     ) -> Result<(), SolverError> {
         self.halo.fetch_fluxes(block);
-        self.operator.rhs::<V>(t + stage.from * dt, terms, block, scratch)?;
+        self.operator.rhs::<V>(data_times.of_stage(t, dt, stage.from), terms, block, scratch)?;
         stage.apply::<V>(dt / ssp_coefficient(self.scheme.stepper()), &scratch.rate, block);
 
         let (duration, rates, ledger) = (stage.weight * dt, &block.mass_rates, &mut block.ledger);
@@ -136,15 +151,18 @@ impl Discretization {
         scratch: &mut Scratch,
     ) -> Result<Activity, SolverError> {
         let Operator { grid, walls, transport, .. } = &self.operator;
-        self.halo.fetch_cells(block);
+        let open = Side::BOTH.map(|side| walls.is_open(side, block));
         dispatch!(self.path, V => {
-            walls.set_cells::<V>(closing.t, transport, block, scratch)?;
-            self.limiters.limit_slopes::<V>(closing.t, block, scratch)?;
+            if !self.limiters.skips_slopes(closing) {
+                self.halo.fetch_cells(block);
+                walls.set_cells::<V>(closing.t, transport, block, scratch)?;
+                self.limiters.limit_slopes::<V>(closing, open, block, scratch)?;
+            }
             if closing.forced.is_none() && block.is_idle::<V>() {
                 return Ok(Activity::Idle);
             }
             block.prefetch();
-            self.limiters.limit_points::<V>(&grid.element, block, scratch);
+            self.limiters.limit_points::<V>(&grid.element, open, block, scratch);
             Ok(Activity::Changed)
         })
     }

@@ -1,17 +1,48 @@
 //! The division of time into steps.
 
-/// The steps from one output time to the next.
+use crate::dg::data::{Datum, is_gentle, stretches};
+use crate::dg::interface::{Preset, Scheme, TimeStepper};
+use crate::problem::Piece;
+
+const FEWEST_LONG_STEPS: f64 = 8.0;
+
+/// When a step looks at the data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DataTimes {
+    /// At the time of each stage, as in the paper.
+    Stages,
+    /// The same, but never quite at the step's ends, where the data may jump.
+    Inside,
+    /// In the middle, which integrates the data better than the stages of a low-order method do.
+    Middle,
+}
+
+impl DataTimes {
+    /// The time of the data for the stage at `fraction` of the step from `t` to `t + dt`.
+    pub fn of_stage(self, t: f64, dt: f64, fraction: f64) -> f64 {
+        match self {
+            Self::Stages => t + fraction * dt,
+            Self::Inside => {
+                let margin = (1e-11 + 256.0 * f64::EPSILON * (t + dt) / dt).min(0.5);
+                t + fraction.clamp(margin, 1.0 - margin) * dt
+            }
+            Self::Middle => t + dt / 2.0,
+        }
+    }
+}
+
+/// Equal steps, of which the last may be shortened.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Schedule {
-    pub steps: u64,
-    pub length: f64,
+struct Run {
+    steps: u64,
+    length: f64,
     from: f64,
     to: f64,
 }
 
-impl Schedule {
+impl Run {
     /// Fixed steps with the last one shortened, or else the fewest equal steps strictly below `bound`.
-    pub fn new(from: f64, to: f64, bound: f64, fixed: Option<f64>) -> Self {
+    fn new(from: f64, to: f64, bound: f64, fixed: Option<f64>) -> Self {
         // The ratio is often a whole number, and the count must not hang on its rounding.
         const SLACK: f64 = 1e-12;
         let span = to - from;
@@ -24,8 +55,103 @@ impl Schedule {
     }
 
     /// The time after `steps` steps.
-    pub fn time(&self, steps: u64) -> f64 {
+    fn time(&self, steps: u64) -> f64 {
         if steps == self.steps { self.to } else { self.from + steps as f64 * self.length }
+    }
+}
+
+/// The steps from one output time to the next.
+pub(crate) struct Schedule {
+    /// Up to each cut in the data, and then to the end.
+    earlier: Vec<Run>,
+    last: Run,
+    pub data_times: DataTimes,
+}
+
+impl Schedule {
+    pub fn steps(&self) -> u64 {
+        self.earlier.iter().fold(self.last.steps, |steps, run| steps.saturating_add(run.steps))
+    }
+
+    /// The time at which each step ends.
+    pub fn ends(&self) -> impl Iterator<Item = f64> {
+        self.earlier.iter().chain([&self.last]).flat_map(|run| (1..=run.steps).map(|step| run.time(step)))
+    }
+}
+
+/// How long explicit steps may be.
+pub(crate) struct StepRule {
+    /// The longest step that keeps cell means realizable.
+    pub realizable: f64,
+    /// The longest that is also accurate.
+    pub accurate: f64,
+    fixed: Option<f64>,
+    method: TimeStepper,
+    preset: Preset,
+    /// The data that depend on t.
+    pub unsteady: Vec<Datum>,
+}
+
+impl StepRule {
+    /// Everything in the slab decays at least at the rate `least_absorption`.
+    pub fn new(scheme: &Scheme, realizable: f64, least_absorption: f64, unsteady: Vec<Datum>) -> Self {
+        let method = scheme.stepper();
+        // The σ_a·Δt at which the method's error, z^p/2, /6, /24 or /2160 for each factor e, adds up to
+        // 0.3 % over forty of them. Euler's method would need far shorter steps than its order is worth.
+        let decay = match method {
+            TimeStepper::Euler => 0.005,
+            TimeStepper::Ssp2 => 0.02,
+            TimeStepper::Ssp3 => 0.12,
+            _ => 0.6,
+        };
+        let accurate = match scheme.preset {
+            Preset::Paper => realizable,
+            Preset::Recommended => realizable.min(decay / least_absorption),
+        };
+        Self { realizable, accurate, fixed: scheme.time_step, method, preset: scheme.preset, unsteady }
+    }
+
+    /// The step where the data ask for no other.
+    pub fn usual_step(&self) -> f64 {
+        self.fixed.unwrap_or(self.accurate)
+    }
+
+    /// Whether the usual steps follow a datum with these `pieces` to the order of the method.
+    pub fn follows(&self, pieces: &[Piece]) -> bool {
+        let steps_per_piece = match self.method {
+            TimeStepper::Euler => 1.0,
+            TimeStepper::Ssp2 => 4.0,
+            _ => 8.0,
+        };
+        is_gentle(pieces, steps_per_piece * self.usual_step())
+    }
+
+    pub fn schedule(&self, from: f64, to: f64) -> Schedule {
+        // A step of SSP(10,4) may be six collision times long, so a run of very few would not follow its start.
+        let is_long = self.preset == Preset::Recommended && self.method == TimeStepper::Ssp4;
+        let bound = if is_long { self.accurate.min(to / FEWEST_LONG_STEPS) } else { self.accurate };
+        let usual = Run::new(from, to, bound, self.fixed);
+        if self.preset == Preset::Paper {
+            return Schedule { earlier: Vec::new(), last: usual, data_times: DataTimes::Stages };
+        }
+        let pieces: Vec<_> =
+            self.unsteady.iter().map(|datum| datum.pieces(from, to, self.usual_step())).collect();
+        if pieces.iter().all(|pieces| self.follows(pieces)) {
+            return Schedule { earlier: Vec::new(), last: usual, data_times: DataTimes::Inside };
+        }
+        // Either way, the data's integral over a piece is then right to about 1e-4.
+        let (data_times, steps_per_piece) = match self.method {
+            TimeStepper::Euler | TimeStepper::Ssp2 => (DataTimes::Middle, 48.0),
+            _ => (DataTimes::Inside, 8.0),
+        };
+        let (mut runs, mut start) = (Vec::new(), from);
+        for stretch in stretches(&pieces) {
+            let needed = stretch.time_scale / steps_per_piece;
+            let fixed = self.fixed.filter(|&fixed| fixed <= needed);
+            runs.push(Run::new(start, stretch.to, self.usual_step().min(needed), fixed));
+            start = stretch.to;
+        }
+        Schedule { last: runs.pop().unwrap_or(usual), earlier: runs, data_times }
     }
 }
 
@@ -39,10 +165,10 @@ mod tests {
     fn whole_ratios_get_one_more_step_and_fixed_steps_end_short() {
         for cells in [20, 40, 80, 160, 320, 640] {
             let bound = 2.0 * PI / cells as f64 / 12.0;
-            assert_eq!(Schedule::new(0.0, PI / 5.0, bound, None).steps, cells * 12 / 10 + 1);
+            assert_eq!(Run::new(0.0, PI / 5.0, bound, None).steps, cells * 12 / 10 + 1);
         }
-        let fixed = Schedule::new(0.0, 0.25, 1.0, Some(0.0049));
+        let fixed = Run::new(0.0, 0.25, 1.0, Some(0.0049));
         assert_eq!((fixed.steps, fixed.time(51), fixed.time(52)), (52, 51.0 * 0.0049, 0.25));
-        assert_eq!(Schedule::new(0.0, 0.3, 1.0, Some(0.1)).steps, 3);
+        assert_eq!(Run::new(0.0, 0.3, 1.0, Some(0.1)).steps, 3);
     }
 }

@@ -53,18 +53,19 @@ pub(super) enum Operation {
     Sinh,
     Cosh,
     Tanh,
+    Erf,
 }
 
 /// Each operation's name and number of arguments.
 #[rustfmt::skip]
-const OPERATIONS: [(Operation, &str, usize); 26] = {
+const OPERATIONS: [(Operation, &str, usize); 27] = {
     use Operation::*;
     [
         (Add, "+", 2), (Subtract, "-", 2), (Multiply, "*", 2), (Divide, "/", 2), (Power, "^", 2), (Negate, "-", 1),
         (Below, "<", 2), (AtMost, "<=", 2), (Above, ">", 2), (AtLeast, ">=", 2), (If, "if", 3),
         (Min, "min", 2), (Max, "max", 2), (Abs, "abs", 1), (Floor, "floor", 1), (Sqrt, "sqrt", 1),
         (Exp, "exp", 1), (Log, "log", 1), (Log, "ln", 1), (Sin, "sin", 1), (Cos, "cos", 1), (Tan, "tan", 1),
-        (Atan, "atan", 1), (Sinh, "sinh", 1), (Cosh, "cosh", 1), (Tanh, "tanh", 1),
+        (Atan, "atan", 1), (Sinh, "sinh", 1), (Cosh, "cosh", 1), (Tanh, "tanh", 1), (Erf, "erf", 1),
     ]
 };
 
@@ -126,6 +127,7 @@ impl Operation {
             Self::Sinh => a.sinh(),
             Self::Cosh => a.cosh(),
             Self::Tanh => a.tanh(),
+            Self::Erf => libm::erf(a),
         }
     }
 }

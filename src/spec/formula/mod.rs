@@ -1,5 +1,6 @@
 //! Formulas in t, x and mu.
 
+mod bounds;
 mod expression;
 mod parse;
 mod program;
@@ -16,7 +17,7 @@ use expression::{Expression, Operation};
 
 use super::scalar::Scalar;
 use super::{Fault, KeyPath, unknown};
-use crate::problem::{Evaluate, Function, Kernel, Problem, Varies};
+use crate::problem::{Axis, Evaluate, Function, Kernel, Region, Texture, Varies};
 use crate::simd::Dispatcher;
 
 /// Limits on a formula once its constants are filled in.
@@ -65,6 +66,14 @@ impl Evaluate for Formula {
         self.0.evaluate(&[t, x, mu, 0.0])
     }
 
+    fn is_sampled(&self) -> bool {
+        false
+    }
+
+    fn texture(&self, axis: Axis, region: Region) -> Texture {
+        self.0.texture(axis, region)
+    }
+
     fn sampler(self: Arc<Self>, angles: &[f64], path: Dispatcher) -> Box<dyn crate::problem::Sampler> {
         Box::new(program::Program::new(&self.0, angles, path))
     }
@@ -81,7 +90,11 @@ impl Serialize for Formula {
 
 /// A spec's named values. They may use each other in any order, and may be formulas themselves.
 #[derive(Default)]
-pub(super) struct Constants(BTreeMap<String, Expression>);
+pub(super) struct Constants {
+    named: BTreeMap<String, Expression>,
+    /// What `vacuum` stands for, unless it is one of the names.
+    vacuum: f64,
+}
 
 /// Why a formula has no value.
 enum Failure {
@@ -90,7 +103,7 @@ enum Failure {
 }
 
 impl Constants {
-    pub fn new(definitions: &IndexMap<String, Scalar>) -> Result<Self, Fault> {
+    pub fn new(definitions: &IndexMap<String, Scalar>, vacuum: f64) -> Result<Self, Fault> {
         let key = |name: &str| KeyPath::from("constants").join(name);
         Fault::unless(
             definitions.len() <= MAX_CONSTANTS,
@@ -111,7 +124,7 @@ impl Constants {
             )?;
             pending.push((name, parse::parse(text).map_err(|message| Fault::at(key(name), message))?));
         }
-        let mut constants = Self::default();
+        let mut constants = Self { vacuum, ..Self::default() };
         while !pending.is_empty() {
             let waits = |syntax: &parse::Syntax| pending.iter().any(|(name, _)| syntax.mentions(name));
             let Some(ready) = pending.iter().position(|(_, syntax)| !waits(syntax)) else {
@@ -125,14 +138,14 @@ impl Constants {
             let expression = constants
                 .resolve(&syntax, &Variable::ALL)
                 .map_err(|failure| Fault::at(key(name), failure.explain(names, &Variable::ALL)))?;
-            constants.0.insert(name.clone(), expression);
+            constants.named.insert(name.clone(), expression);
         }
         Ok(constants)
     }
 
     /// The constants that are plain numbers.
     pub fn numbers(&self) -> impl Iterator<Item = (String, f64)> {
-        self.0
+        self.named
             .iter()
             .filter_map(|(name, expression)| Some((name.clone(), Formula(expression.clone()).as_number()?)))
     }
@@ -140,7 +153,9 @@ impl Constants {
     /// A formula that may use the `allowed` variables.
     pub fn formula(&self, text: &str, allowed: &[Variable]) -> Result<Formula, String> {
         let resolved = self.resolve(&parse::parse(text)?, allowed);
-        resolved.map(Formula).map_err(|failure| failure.explain(self.0.keys().map(String::as_str), allowed))
+        resolved
+            .map(Formula)
+            .map_err(|failure| failure.explain(self.named.keys().map(String::as_str), allowed))
     }
 
     pub fn number(&self, text: &str) -> Result<f64, String> {
@@ -178,11 +193,11 @@ impl Constants {
     fn substitute(&self, syntax: &parse::Syntax, budget: &mut usize) -> Result<Expression, Failure> {
         let expression = match syntax {
             parse::Syntax::Number(value) => Expression::Number(*value),
-            parse::Syntax::Name(name) => match (self.0.get(name), Variable::named(name), name.as_str()) {
+            parse::Syntax::Name(name) => match (self.named.get(name), Variable::named(name), name.as_str()) {
                 (Some(constant), ..) => constant.clone(),
                 (_, Some(variable), _) => Expression::Variable(variable),
                 (.., "pi" | "Pi" | "PI" | "π") => Expression::Number(PI),
-                (.., "vacuum") => Expression::Number(Problem::VACUUM),
+                (.., "vacuum") => Expression::Number(self.vacuum),
                 _ => return Err(Failure::UnknownName(name.clone())),
             },
             parse::Syntax::Call(name, arguments) => {
@@ -247,6 +262,7 @@ mod tests {
             ("max(1, 2 >= 3)", 1.0),
             ("log(exp(2))", 2.0),
             ("pi/5", PI / 5.0),
+            ("erf(1)", 0.842_700_792_949_714_9),
         ];
         for (text, value) in cases.into_iter().chain(more) {
             assert_eq!(formula(text).unwrap().as_number(), Some(value), "{text}");

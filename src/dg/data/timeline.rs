@@ -1,0 +1,112 @@
+//! When the data jump, and when they change quickly.
+
+use crate::angular::Side;
+use crate::dg::interface::Input;
+use crate::problem::{Axis, Function, Piece, Problem, Region, Texture, Wall};
+
+/// A Rust closure is sampled over this many time steps at once.
+const STEPS_PER_STRIDE: f64 = 4.0;
+
+/// One of the problem's functions, with the positions and angles at which it counts.
+#[derive(Clone)]
+pub(crate) struct Datum {
+    pub input: Input,
+    pub function: Function,
+    /// The density that an inflow is scaled to.
+    pub scaled_to: Option<f64>,
+    x: [f64; 2],
+    mu: [f64; 2],
+}
+
+impl Datum {
+    /// The initial density, the source, and the inflows in the directions that enter.
+    pub fn densities(problem: &Problem) -> Vec<Self> {
+        let inside = |input, function: &Function| Self::inside(input, function, problem);
+        let mut data = vec![inside(Input::Initial, &problem.initial), inside(Input::Source, &problem.source)];
+        for (side, wall) in Side::BOTH.into_iter().zip(problem.walls.iter().flatten()) {
+            if let Wall::Inflow(inflow) = wall {
+                let (x, mu) = ([problem.domain[side]; 2], [[0.0, 1.0], [-1.0, 0.0]][side]);
+                data.push(Self {
+                    input: Input::inflow(side),
+                    function: inflow.psi.clone(),
+                    scaled_to: inflow.density,
+                    x,
+                    mu,
+                });
+            }
+        }
+        data
+    }
+
+    /// σ_a and σ_s.
+    pub fn coefficients(problem: &Problem) -> [Self; 2] {
+        [(Input::Absorption, &problem.absorption), (Input::Scattering, &problem.scattering)]
+            .map(|(input, function)| Self::inside(input, function, problem))
+    }
+
+    fn inside(input: Input, function: &Function, problem: &Problem) -> Self {
+        Self { input, function: function.clone(), scaled_to: None, x: problem.domain, mu: Region::ALL_ANGLES }
+    }
+
+    pub fn is_at_wall(&self) -> bool {
+        self.x[0] == self.x[1]
+    }
+
+    /// The initial density may name t, but counts at t = 0 only.
+    pub fn is_unsteady(&self) -> bool {
+        self.function.varies.t && self.input != Input::Initial
+    }
+
+    pub fn region(&self, t: [f64; 2]) -> Region {
+        Region { t, x: self.x, mu: self.mu }
+    }
+
+    /// The smooth pieces of the time from `from` to `to`, for a solver whose steps are about `step` long.
+    pub fn pieces(&self, from: f64, to: f64, step: f64) -> Vec<Piece> {
+        let mut pieces: Vec<Piece> = Vec::new();
+        for piece in self.function.pieces(Axis::Time, self.region([from, to]), STEPS_PER_STRIDE * step) {
+            match pieces.last_mut().filter(|last| last.cut.is_none()) {
+                Some(last) => {
+                    *last = Piece { from: last.from, texture: last.texture.max(piece.texture), ..piece }
+                }
+                None => pieces.push(piece),
+            }
+        }
+        pieces
+    }
+}
+
+/// Whether steps follow a datum without being told of its `pieces`: it has no jump, and no piece below `shortest`.
+pub(crate) fn is_gentle(pieces: &[Piece], shortest: f64) -> bool {
+    pieces.iter().all(|piece| piece.cut.is_none_or(|cut| cut == Texture::Rough && piece.length() >= shortest))
+}
+
+/// A span of time in which no datum jumps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stretch {
+    pub to: f64,
+    /// The shortest time over which some datum changes markedly. It is infinite if all are constant.
+    pub time_scale: f64,
+}
+
+/// The stretches between the cuts of several data, each given by its pieces of the same span of time.
+pub(crate) fn stretches(data: &[Vec<Piece>]) -> Vec<Stretch> {
+    let mut ends: Vec<f64> = data.iter().flatten().map(|piece| piece.to).collect();
+    ends.sort_by(f64::total_cmp);
+    ends.dedup_by(|later, earlier| {
+        let same = *later - *earlier <= 64.0 * f64::EPSILON * *later;
+        if same {
+            *earlier = *later;
+        }
+        same
+    });
+    let mut from = data.iter().flatten().next().map_or(0.0, |piece| piece.from);
+    let stretch = |to: f64| {
+        let middle = (std::mem::replace(&mut from, to) + to) / 2.0;
+        let around =
+            data.iter().filter_map(|pieces| pieces.get(pieces.partition_point(|piece| piece.to < middle)));
+        let changing = around.filter(|piece| piece.texture != Texture::Constant);
+        Stretch { to, time_scale: changing.map(Piece::length).fold(f64::INFINITY, f64::min) }
+    };
+    ends.into_iter().map(stretch).collect()
+}
