@@ -14,6 +14,8 @@ pub(crate) enum Format {
 pub(super) struct Heading {
     pub label: String,
     pub numerical: bool,
+    /// A heading above this one, which neighbours may share. Empty for none.
+    pub group: String,
 }
 
 pub(super) struct Grid {
@@ -27,23 +29,46 @@ impl Grid {
         let heading = |(index, label): (usize, &&str)| Heading {
             label: (*label).to_owned(),
             numerical: numerical.contains(&index),
+            group: String::new(),
         };
         Self { headings: labels.iter().enumerate().map(heading).collect(), rows }
     }
 
-    /// The heading and the rows, with each cell passed through `text` or `number`.
-    fn lines(&self, text: impl Fn(&str) -> String, number: impl Fn(&str) -> String) -> Vec<Vec<String>> {
-        let cell = |(cell, heading): (&String, &Heading)| {
-            if heading.numerical && cell.parse::<f64>().is_ok() { number(cell) } else { text(cell) }
-        };
-        let heading = self.headings.iter().map(|heading| text(&heading.label)).collect();
-        [heading]
-            .into_iter()
-            .chain(self.rows.iter().map(|row| row.iter().zip(&self.headings).map(cell).collect()))
+    /// Each upper heading with the number of columns that it spans, unless all are empty.
+    pub fn groups(&self) -> Vec<(&str, usize)> {
+        if self.headings.iter().all(|heading| heading.group.is_empty()) {
+            return Vec::new();
+        }
+        self.headings
+            .chunk_by(|a, b| a.group == b.group)
+            .map(|run| (run[0].group.as_str(), run.len()))
             .collect()
     }
 
-    fn padded(&self, mut lines: Vec<Vec<String>>) -> Vec<Vec<String>> {
+    /// The rows, with each cell passed through `text` or `number`.
+    pub fn body(&self, text: impl Fn(&str) -> String, number: impl Fn(&str) -> String) -> Vec<Vec<String>> {
+        let cell = |(cell, heading): (&String, &Heading)| {
+            if heading.numerical && cell.parse::<f64>().is_ok() { number(cell) } else { text(cell) }
+        };
+        self.rows.iter().map(|row| row.iter().zip(&self.headings).map(cell).collect()).collect()
+    }
+
+    /// The headings and the rows, for formats with one line of headings.
+    fn lines(&self, text: impl Fn(&str) -> String) -> Vec<Vec<String>> {
+        let label = |(column, heading): (usize, &Heading)| {
+            let continues = column > 0 && self.headings[column - 1].group == heading.group;
+            if continues || heading.group.is_empty() {
+                text(&heading.label)
+            } else {
+                text(&format!("{}: {}", heading.group, heading.label))
+            }
+        };
+        let mut lines = vec![self.headings.iter().enumerate().map(label).collect()];
+        lines.extend(self.body(&text, str::to_owned));
+        lines
+    }
+
+    pub fn padded(&self, mut lines: Vec<Vec<String>>) -> Vec<Vec<String>> {
         for (column, heading) in self.headings.iter().enumerate() {
             let width = lines.iter().map(|line| line[column].chars().count()).fold(3, usize::max).min(100);
             for cell in lines.iter_mut().map(|line| &mut line[column]) {
@@ -54,14 +79,14 @@ impl Grid {
     }
 
     pub fn text(&self) -> String {
-        self.padded(self.lines(str::to_owned, str::to_owned))
+        self.padded(self.lines(str::to_owned))
             .iter()
             .map(|line| line.join("  ").trim_end().to_owned() + "\n")
             .collect()
     }
 
     pub fn markdown(&self) -> String {
-        let mut lines = self.padded(self.lines(escape::markdown, str::to_owned));
+        let mut lines = self.padded(self.lines(escape::markdown));
         let rule = |(cell, heading): (&String, &Heading)| {
             "-".repeat(cell.chars().count() - 1) + if heading.numerical { ":" } else { "-" }
         };
@@ -69,41 +94,35 @@ impl Grid {
         lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
     }
 
-    /// A `tabular` for the booktabs package.
-    pub fn latex(&self) -> String {
-        let number = |number: &str| match number.split_once('e') {
-            Some((mantissa, exponent)) => format!("${mantissa} \\times 10^{{{exponent}}}$"),
-            None => format!("${number}$"),
-        };
-        let mut lines: Vec<String> = self
-            .padded(self.lines(escape::latex, number))
-            .iter()
-            .map(|line| line.join(" & ") + " \\\\\n")
-            .collect();
-        lines.insert(1, "\\midrule\n".into());
-        let alignment: String =
-            self.headings.iter().map(|heading| if heading.numerical { 'r' } else { 'l' }).collect();
-        format!(
-            "\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\bottomrule\n\\end{{tabular}}\n",
-            lines.concat()
-        )
+    pub fn html(&self) -> String {
+        html_table(&(self.html_groups() + &self.html_rows(|_, _| String::new())))
     }
 
-    /// `extra` gives markup to add to the cell in a row and column.
-    pub fn html(&self, extra: impl Fn(usize, usize) -> String) -> String {
-        let mut out = String::from("<div class=\"scroll\"><table>\n");
-        for (row, line) in self.lines(escape::html, typeset).iter().enumerate() {
+    pub fn html_groups(&self) -> String {
+        let span = |(label, width): (&str, usize)| {
+            format!("<th class=\"group\" colspan=\"{width}\">{}</th>", escape::html(label))
+        };
+        let spans: String = self.groups().into_iter().map(span).collect();
+        if spans.is_empty() { spans } else { format!("<tr>{spans}</tr>\n") }
+    }
+
+    /// The headings and the rows. `extra` gives markup to add to the cell in a row and column.
+    pub fn html_rows(&self, extra: impl Fn(usize, usize) -> String) -> String {
+        let class = |heading: &Heading| if heading.numerical { " class=\"n\"" } else { "" };
+        let heading =
+            |heading: &Heading| format!("<th{}>{}</th>", class(heading), escape::html(&heading.label));
+        let mut out = format!("<tr>{}</tr>\n", self.headings.iter().map(heading).collect::<String>());
+        for (row, line) in self.body(escape::html, typeset).iter().enumerate() {
             out += "<tr>";
             for (column, (cell, heading)) in line.iter().zip(&self.headings).enumerate() {
-                let class = if heading.numerical { " class=\"n\"" } else { "" };
-                out += &if row == 0 {
-                    format!("<th{class}>{cell}</th>")
-                } else {
-                    format!("<td{class}>{cell}{}</td>", extra(row - 1, column))
-                };
+                out += &format!("<td{}>{cell}{}</td>", class(heading), extra(row, column));
             }
             out += "</tr>\n";
         }
-        out + "</table></div>\n"
+        out
     }
+}
+
+pub(super) fn html_table(rows: &str) -> String {
+    format!("<div class=\"scroll\"><table>\n{rows}</table></div>\n")
 }

@@ -4,9 +4,9 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use indexmap::IndexSet;
 
 use super::escape::html;
-use super::grid::Grid;
+use super::grid::{Grid, html_table};
 use super::number::{significant, typeset};
-use super::table::FilledTable;
+use super::table::{FilledTable, Place};
 use super::verdict::Check;
 use super::{ReportError, Results, Verdicts};
 use crate::experiment::Record;
@@ -108,10 +108,8 @@ fn table_body(table: &FilledTable, verdicts: &Verdicts) -> String {
         .iter()
         .filter(|check| check.place.as_ref().is_some_and(|(name, ..)| *name == table.spec.name))
         .collect();
-    let published = |row, column| {
-        let here = checks
-            .iter()
-            .filter(|check| check.place.as_ref().is_some_and(|place| (place.1, place.2) == (row, column)));
+    let published = |place: Place| {
+        let here = checks.iter().filter(|check| check.place.as_ref().is_some_and(|(_, own)| *own == place));
         let line = |check: &&Check| {
             let scaled = check.factor.map_or(String::new(), |factor| {
                 format!("<small>×{factor} = {}</small>", typeset(&check.ours))
@@ -129,7 +127,15 @@ fn table_body(table: &FilledTable, verdicts: &Verdicts) -> String {
         checks.len(),
         check_table(checks.iter().copied())
     );
-    table.grid().html(published) + if checks.is_empty() { "" } else { &details }
+    let mut rows = String::new();
+    for (index, block) in table.blocks.iter().enumerate() {
+        if index == 0 {
+            rows += &block.grid.html_groups();
+        }
+        rows +=
+            &block.grid.html_rows(|row, column| block.origins[row][column].map_or(String::new(), published));
+    }
+    html_table(&rows) + if checks.is_empty() { "" } else { &details }
 }
 
 fn check_table<'a>(checks: impl Iterator<Item = &'a Check>) -> String {
@@ -137,7 +143,7 @@ fn check_table<'a>(checks: impl Iterator<Item = &'a Check>) -> String {
     if grid.rows.is_empty() {
         String::new()
     } else {
-        format!("<div class=\"checks\">{}</div>\n", grid.html(|_, _| String::new()))
+        format!("<div class=\"checks\">{}</div>\n", grid.html())
     }
 }
 
@@ -176,7 +182,7 @@ fn runs(experiments: &[Results]) -> String {
     });
     let warnings: Vec<_> = warnings.collect::<IndexSet<_>>().into_iter().collect();
     "<p>Seconds are wall time, summed over cases that may have run side by side.</p>\n".to_owned()
-        + &grid.html(|_, _| String::new())
+        + &grid.html()
         + &definitions(&warnings)
 }
 
@@ -191,5 +197,5 @@ fn provenance(experiments: &[Results]) -> String {
         0..0,
         rows.into_iter().collect(),
     );
-    grid.html(|_, _| String::new()) + "<p>Each case's parameters are in its <code>summary.json</code>.</p>\n"
+    grid.html() + "<p>Each case's parameters are in its <code>summary.json</code>.</p>\n"
 }

@@ -6,6 +6,7 @@ mod figure;
 mod frame;
 mod grid;
 mod html;
+mod latex;
 mod number;
 mod outputs;
 mod results;

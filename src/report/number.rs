@@ -44,8 +44,8 @@ fn shifted(text: &str, glyphs: &str) -> String {
         .collect()
 }
 
-pub(super) const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
-pub(super) const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉₋";
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉₋";
 
 pub(super) fn subscript(text: &str) -> String {
     shifted(text, SUBSCRIPTS)

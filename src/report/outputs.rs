@@ -31,7 +31,7 @@ pub(crate) fn write_outputs(
         files.extend([
             (path("csv"), table.csv()),
             (path("md"), table.markdown().into()),
-            (path("tex"), table.grid().latex().into()),
+            (path("tex"), table.latex().into()),
         ]);
     }
     let drawn = results.plots()?.into_par_iter().map(|plot| {

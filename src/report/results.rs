@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use indexmap::IndexSet;
-use polars::prelude::{Column, DataFrame, DataType};
+use polars::prelude::{Column, DataFrame, DataType, Float64Chunked};
 
 use super::ReportError;
 use super::frame::{self, Cell};
@@ -179,11 +179,20 @@ impl<'a> Results<'a> {
         field: &str,
         key: &KeyPath,
     ) -> Result<Vec<Option<f64>>, ReportError> {
+        Ok(self.numerical(rows, field, key)?.iter().collect())
+    }
+
+    pub(super) fn numerical<'f>(
+        &self,
+        rows: &'f DataFrame,
+        field: &str,
+        key: &KeyPath,
+    ) -> Result<&'f Float64Chunked, ReportError> {
         match self.column(rows, field, key)? {
             column if column.dtype() == &DataType::String => {
                 Err(self.fault(key, format!("`{field}` is text; choose a numerical field")))
             }
-            column => Ok(column.f64()?.iter().collect()),
+            column => Ok(column.f64()?),
         }
     }
 

@@ -28,7 +28,9 @@ pub(crate) use checks::{Claim, Comparison, Correction, CorrectionKind, Known, Pi
 pub(crate) use error::{Fault, SpecError, unknown};
 pub(crate) use key::KeyPath;
 pub(crate) use layout::schema;
-pub(crate) use presentation::{Axis, Column, Curve, Figure, Map, Panel, Selection, Style, Table};
+pub(crate) use presentation::{
+    Aggregate, Axis, Column, Curve, Figure, Map, Panel, Pivot, Selection, Style, Table,
+};
 pub(crate) use published::{Printed, Published};
 pub(crate) use scalar::{Name, Number, Text, Wanted};
 pub(crate) use simulation::Simulation;
@@ -65,8 +67,7 @@ impl Spec {
         let tables = root.tables.unwrap_or_else(|| presentation::default_tables(&name, &cases));
         let read = |comparison: Comparison| {
             let table = tables.iter().filter(|table| table.name == comparison.table);
-            let columns: Vec<String> =
-                table.flat_map(Table::columns).map(|column| column.field.to_string()).collect();
+            let columns: Vec<String> = table.flat_map(Table::columns).map(|column| column.name()).collect();
             Published::read(&source.sibling(&comparison.published), &comparison.keys, &columns)
                 .map(|values| (comparison, values))
         };

@@ -4,13 +4,13 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::scalar::{Flag, Name, Number, ScalarOr, Text, Wanted, Word};
+use super::scalar::{Flag, List, Name, Number, ScalarOr, Text, Wanted, Word};
 use super::{Case, Simulation};
 
 /// Keeps the rows in which each field has the given value, or one of the listed values.
 pub(crate) type Selection = IndexMap<String, Wanted>;
 
-/// A table with one row for each case.
+/// A table with one row for each case, or for each group of cases.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table with `name` and `columns`")]
 pub(crate) struct Table {
@@ -23,17 +23,60 @@ pub(crate) struct Table {
     pub selection: Selection,
     /// Fields of the cases. Add `_order` to a field for its observed order of convergence.
     columns: Vec<ScalarOr<Column>>,
+    /// One row for each combination of these fields. Every other column needs `take`.
+    #[serde(default)]
+    pub group_by: Vec<Text>,
+    /// Lays the table out for readers. The CSV file keeps its rows and columns.
+    pub pivot: Option<Pivot>,
+}
+
+/// A layout with a group of columns for each value of one column. All names are those of the CSV file.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "the keys `rows` and `across`")]
+pub(crate) struct Pivot {
+    /// The columns that identify a row.
+    pub rows: List<Text>,
+    /// The column whose values head the groups.
+    pub across: Text,
+    /// Equally long lists of columns, to stand below each other. By default, one list of all the others.
+    #[serde(default)]
+    pub blocks: Vec<List<Text>>,
+}
+
+/// What a column takes from a group of cases.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Aggregate {
+    Min,
+    Max,
+    Mean,
+    /// The order of convergence, from a least-squares line through the logarithms of the field and the cells.
+    Order,
 }
 
 #[derive(Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a field's name, or keys such as `field` and `label`")]
 pub(crate) struct Column {
-    /// Also the column's name in the CSV file.
     pub field: Text,
+    /// Combines the cases of each group.
+    pub take: Option<Word<Aggregate>>,
     /// The heading for readers.
     pub label: Option<Text>,
     /// Significant digits for readers. By default 4.
     pub digits: Option<Number>,
+}
+
+impl Column {
+    /// Its name in the CSV file.
+    pub fn name(&self) -> String {
+        let suffix = self.take.map_or("", |take| match take.0 {
+            Aggregate::Min => "_min",
+            Aggregate::Max => "_max",
+            Aggregate::Mean => "_mean",
+            Aggregate::Order => "_order",
+        });
+        format!("{}{suffix}", self.field)
+    }
 }
 
 impl Table {
@@ -144,8 +187,15 @@ pub(super) fn default_tables(name: &Name, cases: &[Case]) -> Vec<Table> {
     }
     let column = |field: &&str| ScalarOr::Long(Column { field: (*field).into(), ..Column::default() });
     let columns = ["case", "degree", "cells"].iter().chain(&fields).map(column).collect();
-    let table =
-        Table { name: name.clone(), title: None, caption: None, selection: Selection::new(), columns };
+    let table = Table {
+        name: name.clone(),
+        title: None,
+        caption: None,
+        selection: Selection::new(),
+        columns,
+        group_by: Vec::new(),
+        pivot: None,
+    };
     if fields.is_empty() { Vec::new() } else { vec![table] }
 }
 

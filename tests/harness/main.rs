@@ -12,3 +12,4 @@ mod saved_files;
 mod spelling;
 mod stored;
 mod support;
+mod tables;

@@ -7,6 +7,7 @@ use serde::Serialize;
 use crate::dg::Plain;
 use crate::report::Results;
 use crate::report::number::{Notation, significant};
+use crate::report::table::Place;
 use crate::spec::{CorrectionKind, Known, Name, Number, Pin, Spec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -49,7 +50,7 @@ pub(in crate::report) struct Check {
     pub reason: Option<String>,
     /// The table, row and column that it belongs to.
     #[serde(skip)]
-    pub place: Option<(Name, usize, usize)>,
+    pub place: Option<(Name, Place)>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]

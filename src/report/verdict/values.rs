@@ -1,7 +1,7 @@
 //! Tables against files of published values.
 
 use super::{Check, Excuses, Tolerance};
-use crate::report::table::FilledTable;
+use crate::report::table::{FilledTable, Place};
 use crate::report::{ReportError, Results};
 use crate::spec::{Comparison, KeyPath, Printed, Published, Rule, Text, Wanted, unknown};
 
@@ -56,7 +56,7 @@ fn compare_table(
     key: &KeyPath,
 ) -> Result<Vec<Check>, ReportError> {
     let missing =
-        |name: &str| unknown("column", name, table.columns.iter().map(|(column, _)| &*column.field));
+        |name: &str| unknown("column", name, table.columns.iter().map(|column| column.name.as_str()));
     let key_columns = comparison
         .keys
         .iter()
@@ -72,7 +72,10 @@ fn compare_table(
     for entry in &published.rows {
         let wanted: Vec<Wanted> = entry.keys.iter().map(|key| key.as_str().into()).collect();
         let mut rows = (0..table.rows).filter(|&row| {
-            key_columns.iter().zip(&wanted).all(|(&column, wanted)| table.columns[column].1[row].is(wanted))
+            key_columns
+                .iter()
+                .zip(&wanted)
+                .all(|(&column, wanted)| table.columns[column].cells[row].is(wanted))
         });
         let (row, ambiguous) = (rows.next(), rows.next().is_some());
         let label: Vec<String> = comparison
@@ -88,10 +91,10 @@ fn compare_table(
                 Check::new(results, table.title(), format!("{}: {name}", label.join(", ")), text.clone());
             (check.tolerance, check.factor) =
                 (Tolerance::new(rule.relative, rule.absolute), rule.factor.map(|factor| factor.0));
-            check.place = row.map(|row| (table.spec.name.clone(), row, column));
+            check.place = row.map(|row| (table.spec.name.clone(), Place { row, column }));
             if ambiguous {
                 check.reason = Some("several rows have these keys; add a key column".into());
-            } else if let Some(ours) = row.and_then(|row| table.columns[column].1[row].number()) {
+            } else if let Some(ours) = row.and_then(|row| table.columns[column].cells[row].number()) {
                 let ours = ours * check.factor.unwrap_or(1.0);
                 let agrees = check.measure(ours, *value);
                 let excuses = Excuses { corrections: &rule.corrections, known: rule.known.as_ref() };
