@@ -37,7 +37,7 @@ pub(crate) fn write_outputs(
     let drawn = results.plots()?.into_par_iter().map(|plot| {
         let (scene, path) =
             (plot.scene(), |extension| out.join("figures").join(format!("{}.{extension}", plot.spec.name)));
-        Ok([(path("svg"), scene.svg()?.into()), (path("png"), scene.png()?)])
+        Ok([(path("svg"), scene.svg()?.into()), (path("png"), scene.png()?), (path("pdf"), scene.pdf()?)])
     });
     files.extend(drawn.collect::<Result<Vec<_>, ReportError>>()?.into_iter().flatten());
     files

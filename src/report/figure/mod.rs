@@ -1,11 +1,15 @@
-//! Figures: spec and records → `data` → `layout` → `scene` → plotters.
+//! Figures: spec and records → `data` → `layout` → `scene` → plotters → `svg`, `pdf` and `png`.
 //!
 //! plotters draws the shapes and the text. Axes, clipping, dashes and colour bars are ours, since its
 //! own mislabel log axes, bend lines that leave the range, and round to whole pixels.
 
 mod data;
+mod font;
 mod layout;
+mod pdf;
 mod pen;
+mod png;
 mod polyline;
 mod scale;
 mod scene;
+mod svg;

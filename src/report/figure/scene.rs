@@ -1,36 +1,27 @@
-//! A list of shapes, and its rendering by plotters as SVG and as PNG.
+//! A list of shapes, which plotters draws on the backend of each format.
 
-use std::sync::LazyLock;
+use std::convert::Infallible;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-use plotters::coord::Shift;
 use plotters::prelude::*;
+use plotters::style::FontTransform;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::style::{FontTransform, register_font};
+use plotters_backend::DrawingErrorKind;
 
-use super::polyline::{Point, distance};
+use super::font;
+use super::polyline::Point;
 use crate::report::ReportError;
 
 pub(super) const TEXT_SIZE: f64 = 12.0;
-/// plotters has whole coordinates only, so both formats are drawn large and scaled down.
-const SVG_SCALE: f64 = 20.0;
-const PNG_SCALE: usize = 2;
-const OVERSAMPLING: usize = 3;
-const FONT: &str = "DejaVu Sans";
+/// plotters has whole coordinates only, so backends get this many to a unit of the scene.
+pub(super) const GRAIN: f64 = 20.0;
+/// Pixels to a unit of the scene, in a PNG file and in the images of every format.
+pub(super) const RESOLUTION: usize = 2;
 
-/// The font is part of the binary. DejaVu Sans is 1.164 em tall; plotters' SVG backend assumes 1.24.
-static HAS_FONT: LazyLock<bool> =
-    LazyLock::new(|| register_font(FONT, FontStyle::Normal, dejavu::sans::regular()).is_ok());
-const BITMAP_EM: f64 = 1.164;
-const SVG_EM: f64 = 1.24;
-
-fn font(size: f64) -> FontDesc<'static> {
-    LazyLock::force(&HAS_FONT);
-    (FONT, size).into_font()
-}
+/// What our backends return. They draw in memory, and cannot fail.
+pub(super) type Drawn = Result<(), DrawingErrorKind<Infallible>>;
 
 pub(super) fn text_width(text: &str) -> f64 {
-    font(10.0 * TEXT_SIZE * BITMAP_EM).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / 10.0)
+    TEXT_SIZE * f64::from(font::width(text))
 }
 
 /// A rectangle on the page, where y runs downwards.
@@ -64,21 +55,29 @@ enum Shape {
     Text { text: String, at: Point, anchor: Anchor },
 }
 
-/// Pixels at the PNG's resolution. Images lie under all shapes.
-struct Image {
-    corner: [usize; 2],
-    size: [usize; 2],
-    pixels: Vec<u8>,
+/// Red, green and blue, row after row. Images lie under all shapes.
+pub(super) struct Image {
+    pub corner: [usize; 2],
+    pub size: [usize; 2],
+    pub pixels: Vec<u8>,
+}
+
+impl Image {
+    /// Its left edge, upper edge, width and height in a backend's coordinates.
+    pub fn frame(&self) -> [f64; 4] {
+        let ([left, top], [width, height]) = (self.corner, self.size);
+        [left, top, width, height].map(|pixels| pixels as f64 * GRAIN / RESOLUTION as f64)
+    }
 }
 
 pub(in crate::report) struct Scene {
     pub width: f64,
     pub(super) height: f64,
     shapes: Vec<Shape>,
-    images: Vec<Image>,
+    pub(super) images: Vec<Image>,
 }
 
-fn failed(error: impl ToString) -> ReportError {
+pub(super) fn failed(error: impl ToString) -> ReportError {
     ReportError::Drawing(error.to_string())
 }
 
@@ -111,7 +110,7 @@ impl Scene {
     /// Fills `area` with the colour that `paint` gives for each point's shares across and up.
     pub(super) fn image(&mut self, area: Area, paint: impl Fn(Point) -> [u8; 3]) {
         let [left, top, width, height] = [area.left, area.top, area.width, area.height]
-            .map(|length| (length * PNG_SCALE as f64).round() as usize);
+            .map(|length| (length * RESOLUTION as f64).round() as usize);
         let share = |index: usize, count: usize| (index as f64 + 0.5) / count as f64;
         let pixels = (0..width * height)
             .flat_map(|i| paint([share(i % width, width), 1.0 - share(i / width, height)]))
@@ -119,90 +118,22 @@ impl Scene {
         self.images.push(Image { corner: [left, top], size: [width, height], pixels });
     }
 
-    pub fn svg(&self) -> Result<String, ReportError> {
-        let (width, height) = (self.width, self.height);
-        let mut drawn = String::new();
-        let size = ((width * SVG_SCALE) as u32, (height * SVG_SCALE) as u32);
-        self.draw(&SVGBackend::with_string(&mut drawn, size).into_drawing_area(), SVG_SCALE, true)?;
-        let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {} {}\" stroke-linejoin=\"round\" stroke-linecap=\"round\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n",
-            size.0, size.1,
-        );
-        // As rectangles, a map would take megabytes.
-        for image in &self.images {
-            let [[x, y], [width, height]] = [image.corner, image.size]
-                .map(|pair| pair.map(|pixels| pixels as f64 * SVG_SCALE / PNG_SCALE as f64));
-            let data = BASE64_STANDARD.encode(encode_png(&image.pixels, image.size)?);
-            svg += &format!(
-                "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" xlink:href=\"data:image/png;base64,{data}\"/>\n"
-            );
-        }
-        let shapes = drawn.split_once('\n').map_or("", |(_, shapes)| shapes);
-        Ok(svg
-            + &shapes.replace(
-                &format!("font-family=\"{FONT}\""),
-                &format!("font-family=\"{FONT}, Verdana, sans-serif\""),
-            ))
+    /// The page in a backend's coordinates.
+    pub(super) fn size(&self) -> (u32, u32) {
+        ((self.width * GRAIN) as u32, (self.height * GRAIN) as u32)
     }
 
-    pub fn png(&self) -> Result<Vec<u8>, ReportError> {
-        let [width, height] = [self.width, self.height].map(|length| length as usize * PNG_SCALE);
-        let row = 3 * width * OVERSAMPLING;
-        let mut large = vec![255u8; row * height * OVERSAMPLING];
-        for Image { corner: [left, top], size: [width, _], pixels } in &self.images {
-            for (y, source) in
-                pixels.chunks_exact(3 * width).flat_map(|source| [source; OVERSAMPLING]).enumerate()
-            {
-                let target =
-                    large[(top * OVERSAMPLING + y) * row + 3 * left * OVERSAMPLING..].as_chunks_mut::<3>().0;
-                target
-                    .iter_mut()
-                    .zip(source.as_chunks::<3>().0.iter().flat_map(|pixel| [pixel; OVERSAMPLING]))
-                    .for_each(|(to, from)| *to = *from);
-            }
-        }
-        let size = ((width * OVERSAMPLING) as u32, (height * OVERSAMPLING) as u32);
-        self.draw(
-            &BitMapBackend::with_buffer(&mut large, size).into_drawing_area(),
-            (PNG_SCALE * OVERSAMPLING) as f64,
-            false,
-        )?;
-        encode_png(&shrink(&large, width), [width, height])
-    }
-
-    fn draw<B: DrawingBackend>(
-        &self,
-        page: &DrawingArea<B, Shift>,
-        scale: f64,
-        vector: bool,
-    ) -> Result<(), ReportError> {
-        let pixel = |[x, y]: Point| ((x * scale).round() as i32, (y * scale).round() as i32);
-        let pixels = |points: &[Point]| points.iter().copied().map(pixel).collect::<Vec<_>>();
+    /// Draws all but the images.
+    pub(super) fn draw(&self, backend: impl DrawingBackend) -> Result<(), ReportError> {
+        let page = backend.into_drawing_area();
+        let whole = |[x, y]: Point| ((x * GRAIN).round() as i32, (y * GRAIN).round() as i32);
+        let path = |points: &[Point]| points.iter().copied().map(whole).collect::<Vec<_>>();
         for shape in &self.shapes {
             match shape {
-                Shape::Line { points, colour, width } if vector => {
-                    page.draw(&PathElement::new(pixels(points), colour.stroke_width((width * scale) as u32)))
+                Shape::Line { points, colour, width } => {
+                    page.draw(&PathElement::new(path(points), colour.stroke_width((width * GRAIN) as u32)))
                 }
-                // The bitmap backend's wide lines grow spikes at sharp corners, so each segment is drawn on its own.
-                Shape::Line { points, colour, width } => points.array_windows().try_for_each(|&[a, b]| {
-                    let reach = (width - 1.0 / scale) / 2.0;
-                    let [x, y] =
-                        [a[1] - b[1], b[0] - a[0]].map(|normal| normal * reach / distance(a, b).max(1e-12));
-                    let corners = [
-                        [a[0] + x, a[1] + y],
-                        [b[0] + x, b[1] + y],
-                        [b[0] - x, b[1] - y],
-                        [a[0] - x, a[1] - y],
-                    ];
-                    page.draw(&Polygon::new(pixels(&corners), colour.filled()))?;
-                    [a, b].into_iter().try_for_each(|end| {
-                        page.draw(&Circle::new(pixel(end), (reach * scale) as u32, colour.filled()))
-                    })
-                }),
-                Shape::Polygon { points, colour } => {
-                    page.draw(&Polygon::new(pixels(points), colour.filled()))
-                }
+                Shape::Polygon { points, colour } => page.draw(&Polygon::new(path(points), colour.filled())),
                 Shape::Text { text, at, anchor } => {
                     let (across, turn) = match anchor {
                         Anchor::Start => (HPos::Left, FontTransform::None),
@@ -210,44 +141,13 @@ impl Scene {
                         Anchor::End => (HPos::Right, FontTransform::None),
                         Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
                     };
-                    // The bitmap backend centres text a little too high.
-                    let shift = if vector { 0.0 } else { 0.14 * TEXT_SIZE };
-                    let (across_shift, down_shift) =
-                        if let Anchor::Upright = anchor { (shift, 0.0) } else { (0.0, shift) };
                     let font =
-                        font(TEXT_SIZE * scale * if vector { SVG_EM } else { BITMAP_EM }).transform(turn);
-                    page.draw_text(
-                        text,
-                        &font.color(&BLACK).pos(Pos::new(across, VPos::Center)),
-                        pixel([at[0] + across_shift, at[1] + down_shift]),
-                    )
+                        (font::FAMILY, TEXT_SIZE * GRAIN * font::PLOTTERS_EM).into_font().transform(turn);
+                    page.draw_text(text, &font.color(&BLACK).pos(Pos::new(across, VPos::Center)), whole(*at))
                 }
             }
             .map_err(failed)?;
         }
         page.present().map_err(failed)
     }
-}
-
-/// Averages squares of pixels into an image of this `width`.
-fn shrink(large: &[u8], width: usize) -> Vec<u8> {
-    let mut small = Vec::with_capacity(large.len() / OVERSAMPLING.pow(2));
-    for band in large.as_chunks::<3>().0.as_chunks::<OVERSAMPLING>().0.chunks_exact(width * OVERSAMPLING) {
-        for x in 0..width {
-            let mut sums = [0; 3];
-            for pixel in (0..OVERSAMPLING).flat_map(|down| band[down * width + x]) {
-                sums = [0, 1, 2].map(|channel| sums[channel] + usize::from(pixel[channel]));
-            }
-            small.extend(sums.map(|sum| (sum / OVERSAMPLING.pow(2)) as u8));
-        }
-    }
-    small
-}
-
-fn encode_png(pixels: &[u8], [width, height]: [usize; 2]) -> Result<Vec<u8>, ReportError> {
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels)).map_err(failed)?;
-    Ok(bytes)
 }
