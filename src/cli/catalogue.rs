@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use include_dir::Dir;
 
 use super::arguments::Specs;
-use super::{Failure, complain};
+use super::{Failure, warn_of};
 use crate::report::validate;
 use crate::spec::{Fault, KeyPath, Source, Spec, unknown};
 
@@ -78,7 +78,7 @@ impl Catalogue {
                         .into());
                 }
             }
-            validate(spec)?.iter().for_each(|note| complain(&format!("warning: {note}")));
+            warn_of(validate(spec)?);
         }
         Ok(specs)
     }

@@ -96,3 +96,8 @@ fn complain_once(line: String) {
 fn tell_of_lock(notice: LockNotice) {
     complain_once(notice.to_string());
 }
+
+/// Notes on tables and figures come up when a spec is checked, and again when they are written.
+fn warn_of(notes: Vec<String>) {
+    notes.iter().for_each(|note| complain_once(format!("warning: {note}")));
+}

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::arguments::Run;
 use super::progress::Console;
-use super::{Catalogue, Failure, complain, print, tell_of_lock};
+use super::{Catalogue, Failure, complain, print, tell_of_lock, warn_of};
 use crate::experiment::{FolderLock, Freshness, Job, Lookup, Runner, Store, write_if_changed};
 use crate::report::{Results, Verdicts, page, write_outputs};
 use crate::spec::Spec;
@@ -36,6 +36,7 @@ pub(super) fn run(arguments: &Run, catalogue: &Catalogue) -> Result<(), Failure>
             for path in written.collect::<Result<Vec<_>, _>>()?.concat() {
                 print(&format!("{}\n", path.display()))?;
             }
+            experiments.iter().for_each(|results| warn_of(results.take_notes()));
             if arguments.report || arguments.specs.files.is_empty() {
                 write_report(&experiments, out, &lock)?;
             }
@@ -86,5 +87,6 @@ pub(super) fn load_results<'a>(
 pub(super) fn write_report(experiments: &[Results], out: &Path, lock: &FolderLock) -> Result<(), Failure> {
     let (path, verdicts) = (out.join("report.html"), Verdicts::new(experiments)?);
     write_if_changed(&path, page(experiments, &verdicts)?.as_bytes(), lock)?;
+    experiments.iter().for_each(|results| warn_of(results.take_notes()));
     print(&format!("{}\n{}\n", path.display(), verdicts.summary()))
 }

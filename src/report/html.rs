@@ -38,7 +38,7 @@ pub(crate) fn page(experiments: &[Results], verdicts: &Verdicts) -> Result<Strin
             let (spec, scene) = (plot.spec, plot.scene());
             let image = format!(
                 "<div class=\"scroll\"><img{} width=\"{:.0}\" alt=\"{}\" src=\"data:image/svg+xml;base64,{}\"></div>\n",
-                if spec.panels.len() > 1 { " class=\"wide\"" } else { "" },
+                if plot.is_wide() { " class=\"wide\"" } else { "" },
                 1.1 * scene.width,
                 html(spec.caption.as_deref().unwrap_or(&spec.name)),
                 BASE64_STANDARD.encode(scene.svg()?),

@@ -75,6 +75,12 @@ impl<'a> Results<'a> {
             .then(|| format!("{count} of {cases} results are out of date: {makers} made them, and {cause}"))
     }
 
+    /// A case's data file, if it writes one of this name.
+    pub(super) fn file(&self, case: usize, name: &str) -> Result<Option<DataFrame>, ReportError> {
+        let blank = outline(&self.spec.cases[case]).datasets.into_iter().find(|file| file.name == name);
+        blank.map(|blank| self.dataset(case, &blank)).transpose()
+    }
+
     /// A case's data file, with the columns of `blank`. An older result may lack the file, or some columns.
     fn dataset(&self, case: usize, blank: &Dataset) -> Result<DataFrame, ReportError> {
         let record = self.record(case).filter(|record| record.dataset_names().any(|name| name == blank.name));
@@ -97,7 +103,7 @@ impl<'a> Results<'a> {
         self.notes.borrow_mut().insert(self.fault(key, message).to_string());
     }
 
-    pub(super) fn take_notes(&self) -> Vec<String> {
+    pub fn take_notes(&self) -> Vec<String> {
         self.notes.take().into_iter().collect()
     }
 
@@ -222,8 +228,7 @@ impl<'a> Results<'a> {
         for (row, index) in
             self.numbers(&cases, INDEX, key)?.into_iter().flatten().map(|index| index as usize).enumerate()
         {
-            let Some(blank) = outlines[index].iter().find(|file| file.name == name) else { continue };
-            let mut data = self.dataset(index, blank)?;
+            let Some(mut data) = self.file(index, name)? else { continue };
             for (field, wanted) in &of_rows {
                 data = frame::filter(&data, self.column(&data, field, key)?, wanted)?;
             }

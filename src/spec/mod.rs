@@ -29,10 +29,10 @@ pub(crate) use error::{Fault, SpecError, unknown};
 pub(crate) use key::KeyPath;
 pub(crate) use layout::schema;
 pub(crate) use presentation::{
-    Aggregate, Axis, Column, Curve, Figure, Map, Panel, Pivot, Selection, Style, Table,
+    Aggregate, Axis, Column, Curve, Figure, Map, Panel, Pivot, Selection, Style, Subject, Table,
 };
 pub(crate) use published::{Printed, Published};
-pub(crate) use scalar::{Name, Number, Text, Wanted};
+pub(crate) use scalar::{Flag, Name, Number, Text, Wanted};
 pub(crate) use simulation::Simulation;
 pub(crate) use source::Source;
 pub(crate) use studies::{Example, FacetCount, LimiterExample, Reconstruction};

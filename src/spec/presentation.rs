@@ -97,9 +97,30 @@ pub(crate) struct Figure {
     pub title: Option<Text>,
     pub caption: Option<Text>,
     pub panels: Vec<Panel>,
+    /// A default figure has no panels of its own: they depend on the results.
+    #[serde(skip)]
+    pub default_of: Option<Subject>,
 }
 
-#[derive(Default, Deserialize, JsonSchema)]
+/// What a default figure shows.
+#[derive(Clone, Copy)]
+pub(crate) enum Subject {
+    Density,
+    Ansatz,
+    Theta,
+}
+
+impl Subject {
+    pub fn is_written_by(self, case: &Case) -> bool {
+        case.simulation().is_some_and(|run| match self {
+            Self::Density => true,
+            Self::Ansatz => run.output.ansatz,
+            Self::Theta => run.output.theta,
+        })
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a panel with `x`, `y`, and `curves` or `map`")]
 pub(crate) struct Panel {
     pub title: Option<Text>,
@@ -118,6 +139,16 @@ pub(crate) struct Axis {
     pub range: Option<[Number; 2]>,
     #[serde(default)]
     pub log: Flag,
+}
+
+impl Axis {
+    pub fn new(field: &str, label: &str) -> Self {
+        Self { field: field.into(), label: Some(label.into()), ..Self::default() }
+    }
+
+    pub fn title(&self) -> &str {
+        self.label.as_ref().unwrap_or(&self.field)
+    }
 }
 
 /// Curves through the rows of a data file, one for each case and time, or else through the cases themselves.
@@ -164,14 +195,6 @@ pub(crate) struct Map {
     pub colour: Axis,
 }
 
-fn axis(field: &str, label: &str) -> Axis {
-    Axis { field: field.into(), label: Some(label.into()), ..Axis::default() }
-}
-
-fn only(case: &Case) -> Selection {
-    Selection::from([("case".to_owned(), Wanted::from(case.identity.name.as_str()))])
-}
-
 fn cases_with(cases: &[Case], wanted: fn(&Simulation) -> bool) -> impl Iterator<Item = &Case> {
     cases.iter().filter(move |case| case.simulation().is_some_and(wanted))
 }
@@ -201,44 +224,15 @@ pub(super) fn default_tables(name: &Name, cases: &[Case]) -> Vec<Table> {
 
 /// A plot of u₀, and maps of the ansatz and of θ where they are written.
 pub(super) fn default_figures(name: &Name, cases: &[Case]) -> Vec<Figure> {
-    let solution = Curve { data: Some("solution".into()), ..Curve::default() };
-    let kinetic = cases_with(cases, |run| run.problem.kinetic.is_some()).next().map(|case| Curve {
-        data: Some("kinetic".into()),
-        selection: only(case),
-        label: Some("kinetic".into()),
-        style: Some(Word(Style::Reference)),
-        ..Curve::default()
-    });
-    let curves = kinetic.into_iter().chain([solution]).collect();
-    let density = cases_with(cases, |_| true).next().map(|_| Panel {
-        x: axis("x", "x"),
-        y: axis("u0", "density u₀"),
-        curves,
-        ..Panel::default()
-    });
-    let maps = |wanted, data: &str, y: Axis, colour: Axis| -> Vec<Panel> {
-        let panel = |case: &Case| Panel {
-            title: Some(case.identity.name.as_str().into()),
-            x: axis("x", "x"),
-            y: y.clone(),
-            map: Some(Map { data: data.into(), selection: only(case), colour: colour.clone() }),
-            curves: Vec::new(),
-        };
-        cases_with(cases, wanted).take(4).map(panel).collect()
+    let subjects = [("", Subject::Density), ("-ansatz", Subject::Ansatz), ("-theta", Subject::Theta)];
+    let written =
+        subjects.into_iter().filter(|(_, subject)| cases.iter().any(|case| subject.is_written_by(case)));
+    let figure = |(suffix, subject)| Figure {
+        name: name.with(suffix),
+        title: None,
+        caption: None,
+        panels: Vec::new(),
+        default_of: Some(subject),
     };
-    let figures = [
-        (name.clone(), density.into_iter().collect()),
-        (name.with("-ansatz"), maps(|run| run.output.ansatz, "ansatz", axis("mu", "μ"), axis("psi", "ψ"))),
-        (
-            name.with("-theta"),
-            maps(
-                |run| run.output.theta,
-                "theta",
-                axis("t", "t"),
-                Axis { log: Flag(true), ..axis("theta", "θ") },
-            ),
-        ),
-    ];
-    let figures = figures.into_iter().filter(|(_, panels): &(_, Vec<Panel>)| !panels.is_empty());
-    figures.map(|(name, panels)| Figure { name, title: None, caption: None, panels }).collect()
+    written.map(figure).collect()
 }

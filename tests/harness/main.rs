@@ -3,6 +3,7 @@
 mod bad_input;
 mod comparisons;
 mod docs;
+mod figures;
 mod interruptions;
 mod layering;
 mod outputs;

@@ -15,6 +15,10 @@ const MIDDLE: f32 = 0.273;
 pub(super) static FACE: LazyLock<Face<'static>> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the built-in font is sound"));
 
+pub(super) fn lacks(c: char) -> bool {
+    FACE.glyph_index(c).is_none()
+}
+
 /// A character that the font lacks gets its empty box.
 pub(super) fn glyph(c: char) -> GlyphId {
     FACE.glyph_index(c).unwrap_or_default()

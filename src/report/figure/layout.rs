@@ -2,12 +2,12 @@
 
 use plotters::style::{BLACK, RGBColor};
 
-use super::data::{PanelData, Plot};
+use super::data::{Line, PanelData, Plot};
 use super::pen::Pen;
 use super::polyline::{Point, clip, thin};
 use super::scale::Scale;
 use super::scene::{Anchor, Area, Scene, TEXT_SIZE, text_width};
-use crate::spec::{Axis, Style};
+use crate::spec::Style;
 
 const PANEL_WIDTH: f64 = 440.0;
 const PLOT_HEIGHT: f64 = 250.0;
@@ -20,6 +20,10 @@ const TICK: f64 = 4.5;
 const GRID: RGBColor = RGBColor(0xe8, 0xe8, 0xe8);
 
 impl Plot<'_> {
+    pub(in crate::report) fn is_wide(&self) -> bool {
+        self.panels.len() > 1
+    }
+
     /// The panels, two to a row.
     pub(in crate::report) fn scene(&self) -> Scene {
         let mut scene = Scene::new(PANEL_WIDTH * self.panels.len().min(2) as f64);
@@ -34,18 +38,13 @@ impl Plot<'_> {
     }
 }
 
-fn title(axis: &Axis) -> &str {
-    axis.label.as_ref().unwrap_or(&axis.field)
-}
-
 fn widest_label(scale: Scale) -> f64 {
     scale.ticks().iter().filter_map(|tick| tick.label.as_deref()).map(text_width).fold(0.0, f64::max)
 }
 
-impl PanelData<'_> {
+impl PanelData {
     /// Returns the panel's lower edge.
     fn draw(&self, scene: &mut Scene, left: f64, top: f64) -> f64 {
-        let spec = self.spec;
         let values = |axis: usize| {
             self.lines
                 .iter()
@@ -55,12 +54,12 @@ impl PanelData<'_> {
         };
         let marked =
             self.lines.iter().any(|line| !matches!(line.style, Style::Line | Style::Reference | Style::Thin));
-        let x = Scale::new(&spec.x, values(0), if marked { 0.05 } else { 0.0 });
-        let y = Scale::new(&spec.y, values(1), if spec.map.is_some() { 0.0 } else { 0.05 });
-        let colour = spec
-            .map
+        let x = Scale::new(&self.x, values(0), if marked { 0.05 } else { 0.0 });
+        let y = Scale::new(&self.y, values(1), if self.colour.is_some() { 0.0 } else { 0.05 });
+        let colour = self
+            .colour
             .as_ref()
-            .map(|map| (&map.colour, Scale::new(&map.colour, self.map.iter().map(|entry| entry[2]), 0.0)));
+            .map(|axis| (axis, Scale::new(axis, self.map.iter().map(|entry| entry[2]), 0.0)));
 
         let inset = (widest_label(y) + 32.0).clamp(48.0, 140.0);
         let outset = colour.map_or(18.0, |(_, scale)| (widest_label(scale) + 54.0).min(150.0));
@@ -71,30 +70,37 @@ impl PanelData<'_> {
             height: PLOT_HEIGHT,
         };
         match colour {
-            Some((axis, scale)) => self.draw_map(scene, area, [x, y, scale], title(axis)),
+            Some((axis, scale)) => self.draw_map(scene, area, [x, y, scale], axis.title()),
             None => draw_grid(scene, area, x, y),
         }
         let pens = self.draw_lines(scene, area, x, y);
         draw_axes(scene, area, x, y);
+        scene.text(&self.title, area.at([0.5, 1.0], [0.0, -14.0]), Anchor::Middle, area.width + 30.0);
+        scene.text(self.x.title(), area.at([0.5, 0.0], [0.0, 31.0]), Anchor::Middle, area.width);
         scene.text(
-            spec.title.as_deref().unwrap_or_default(),
-            area.at([0.5, 1.0], [0.0, -14.0]),
-            Anchor::Middle,
-            area.width + 30.0,
-        );
-        scene.text(title(&spec.x), area.at([0.5, 0.0], [0.0, 31.0]), Anchor::Middle, area.width);
-        scene.text(
-            title(&spec.y),
+            self.y.title(),
             [left + 13.0, area.top + area.height / 2.0],
             Anchor::Upright,
             area.height + 30.0,
         );
-        self.draw_legend(scene, &pens, area)
+        let bottom = self.draw_legend(scene, &pens, area);
+        let Some(footnote) = &self.footnote else { return bottom };
+        scene.text(
+            footnote,
+            [area.left + area.width / 2.0, bottom + TEXT_SIZE / 2.0],
+            Anchor::Middle,
+            area.width + 30.0,
+        );
+        bottom + LEGEND_ROW
     }
 
     fn draw_lines(&self, scene: &mut Scene, area: Area, x: Scale, y: Scale) -> Vec<Pen> {
         let mut used = 0;
-        let pens: Vec<Pen> = self.lines.iter().map(|line| Pen::next(line.style, &mut used)).collect();
+        let pen = |line: &Line| {
+            used = line.look.unwrap_or(used);
+            Pen::next(line.style, &mut used)
+        };
+        let pens: Vec<Pen> = self.lines.iter().map(pen).collect();
         let mut order: Vec<_> = self.lines.iter().zip(&pens).collect();
         order.sort_by_key(|(line, _)| line.style != Style::Reference);
         for (line, pen) in order {

@@ -117,8 +117,7 @@ mod tests {
     use super::*;
 
     fn labels(log: bool, values: [f64; 2]) -> String {
-        let mut axis = Axis::default();
-        axis.log.0 = log;
+        let axis = Axis { log: crate::spec::Flag(log), ..Axis::default() };
         let ticks = Scale::new(&axis, values.into_iter(), 0.0).ticks();
         ticks.into_iter().filter_map(|tick| tick.label).collect::<Vec<_>>().join(" ")
     }
