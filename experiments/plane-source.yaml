@@ -20,7 +20,7 @@ scheme:
   cells: 300
   restart_iterations: 500    # not in the paper: a second attempt before regularizing
   mean_margin: 1e-10         # not in the paper: keeps cell means inside the realizable set
-output: {times: [0.8, 1], theta: true}
+output: {times: [0.8, 1], theta: true, theta_times: 300}
 
 # The text does not list the models of Figure 4. M2, M4, M6 have as many moments as MM1, MM2, MM3.
 sweep:

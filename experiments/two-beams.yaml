@@ -23,7 +23,7 @@ scheme:
   cells: 300
   restart_iterations: 500    # not in the paper: a second attempt before regularizing
   mean_margin: 1e-10         # not in the paper: keeps cell means inside the realizable set
-output: {times: [0.8, 2], theta: true}
+output: {times: [0.8, 2], theta: true, theta_times: 600}
 
 variants:
   beams:

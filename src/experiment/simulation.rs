@@ -54,9 +54,13 @@ impl Files {
             ansatz: output.ansatz.then(|| Dataset::new("ansatz", &["t", "x", "mu", "psi"])),
             error: problem.exact.is_some().then(|| Dataset::new("error", &["t", "x", "error"])),
             kinetic: problem.kinetic.is_some().then(|| Dataset::new("kinetic", &["t", "x", "u0"])),
-            theta: output
-                .theta
-                .then(|| ThetaMap::new(Mesh::uniform(problem.domain, run.scheme.cells), problem.final_time)),
+            theta: output.theta.then(|| {
+                ThetaMap::new(
+                    Mesh::uniform(problem.domain, run.scheme.cells),
+                    problem.final_time,
+                    output.theta_times,
+                )
+            }),
         }
     }
 

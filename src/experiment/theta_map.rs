@@ -3,7 +3,7 @@
 use super::Dataset;
 use crate::dg::{Mesh, Step};
 
-const MOST_TIMES: f64 = 160.0;
+const DEFAULT_TIMES: usize = 160;
 const MOST_POSITIONS: usize = 400;
 
 /// Each entry is the largest θ in its cells since the row before.
@@ -12,22 +12,24 @@ pub(super) struct ThetaMap {
     mesh: Mesh,
     theta: Vec<f64>,
     final_time: f64,
+    most_rows: f64,
     rows: f64,
 }
 
 impl ThetaMap {
-    pub fn new(mesh: Mesh, final_time: f64) -> Self {
+    pub fn new(mesh: Mesh, final_time: f64, times: Option<usize>) -> Self {
         Self {
             dataset: Dataset::new("theta", &["t", "x", "theta"]),
             theta: vec![0.0; mesh.cells],
             mesh,
             final_time,
+            most_rows: times.unwrap_or(DEFAULT_TIMES) as f64,
             rows: 0.0,
         }
     }
 
     pub fn observe(&mut self, step: &Step) {
-        let due = (step.time() / self.final_time * MOST_TIMES).floor();
+        let due = (step.time() / self.final_time * self.most_rows).floor();
         if due <= self.rows {
             return;
         }

@@ -7,6 +7,7 @@ use super::Fault;
 use super::case::{Resolver, required};
 use super::layout::Root;
 use super::problem::{ResolvedProblem, Vacuum};
+use super::scalar::Scalar;
 use super::times::Times;
 use crate::angular::{Model, ModelError};
 use crate::dg::{Input, Preview, Scheme, SolverError, Warning};
@@ -14,6 +15,7 @@ use crate::dg::{Input, Preview, Scheme, SolverError, Warning};
 const MAX_CELLS: usize = 100_000;
 const MAX_STEPS: f64 = 1e7;
 const MAX_BYTES: f64 = 300e6;
+const MAX_THETA_TIMES: usize = 2000;
 const MAX_OUTPUT_NUMBERS: f64 = 1e7;
 
 /// What a simulation writes besides the cell means.
@@ -28,6 +30,8 @@ pub(super) struct OutputKeys {
     ansatz: bool,
     /// Write the realizability limiter's theta over x and t.
     theta: bool,
+    /// The most times at which theta is written. By default 160.
+    theta_times: Option<Scalar>,
 }
 
 #[derive(Serialize)]
@@ -37,6 +41,8 @@ pub(crate) struct Output {
     pub coefficients: bool,
     pub ansatz: bool,
     pub theta: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub theta_times: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -129,7 +135,19 @@ impl Simulation {
 impl OutputKeys {
     fn resolve(&self, final_time: f64, resolver: Resolver) -> Result<Output, Fault> {
         let times = self.times.resolve(final_time, resolver)?;
-        Ok(Output { times, coefficients: self.coefficients, ansatz: self.ansatz, theta: self.theta })
+        let theta_times = resolver.count(&self.theta_times, "output.theta_times")?;
+        Fault::unless(
+            theta_times.is_none_or(|count| (1..=MAX_THETA_TIMES).contains(&count)),
+            "output.theta_times",
+            format!("give 1 to {MAX_THETA_TIMES}"),
+        )?;
+        Ok(Output {
+            times,
+            coefficients: self.coefficients,
+            ansatz: self.ansatz,
+            theta: self.theta,
+            theta_times,
+        })
     }
 }
 
