@@ -145,16 +145,16 @@ impl Check {
         self.tolerance.accepts(ours, published)
     }
 
-    /// Gives the verdict. `ours` are the numbers that were tested.
-    pub(super) fn judge(&mut self, agrees: bool, ours: &[f64], excuses: Excuses, spec: &Spec) {
+    /// Gives the verdict. `ours` are the numbers that were tested, field by field.
+    pub(super) fn judge(&mut self, agrees: bool, ours: &[Vec<f64>], excuses: Excuses, spec: &Spec) {
         self.corrections = excuses.corrections.iter().map(Name::to_string).collect();
         self.rests_on = excuses.corrections.iter().filter_map(|name| spec.corrections.get(name)?.kind).max();
         self.verdict = match excuses.known {
             _ if agrees && self.corrections.is_empty() => Verdict::Matches,
             _ if agrees => Verdict::Corrected,
             None => Verdict::Differs,
-            Some(Known { pin: Some(pin), .. }) if !pin.holds(ours) => {
-                let ours: Vec<String> = ours.iter().map(|&value| significant(value, 4)).collect();
+            Some(Known { pin: Some(pin), .. }) if !ours.iter().all(|field| pin.holds(field)) => {
+                let ours: Vec<String> = ours.iter().flatten().map(|&value| significant(value, 4)).collect();
                 self.pinned = Some(pin.describe());
                 self.reason =
                     Some(format!("ours was pinned at {}, and is now {}", pin.describe(), ours.join(", ")));

@@ -18,8 +18,7 @@ pub(super) fn check(results: &Results) -> Result<Vec<Check>, ReportError> {
         let key = KeyPath::from("claims").join(index);
         let fields = claim.field.0.iter().map(|field| values(results, claim, field, &key));
         if let Some(values) = fields.collect::<Result<Vec<_>, _>>()?.into_iter().collect::<Option<Vec<_>>>() {
-            let values = values.concat();
-            let agrees = test(claim, &values, &mut check);
+            let agrees = test(claim, &values.concat(), &mut check);
             let excuses = Excuses { corrections: &claim.corrections, known: claim.known.as_ref() };
             check.judge(agrees, &values, excuses, results.spec);
         }

@@ -98,7 +98,7 @@ fn compare_table(
                 let ours = ours * check.factor.unwrap_or(1.0);
                 let agrees = check.measure(ours, *value);
                 let excuses = Excuses { corrections: &rule.corrections, known: rule.known.as_ref() };
-                check.judge(agrees, &[ours], excuses, results.spec);
+                check.judge(agrees, &[vec![ours]], excuses, results.spec);
             }
             checks.push(check);
         }
