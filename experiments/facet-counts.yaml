@@ -45,12 +45,14 @@ claims:
     field: over_paper_bound
     where: {family: MM}
     at_most: 1
+    threshold: published
   - says: MM₂ and MM₃ have almost the same number of facets (ratio)
     field: enumerated
     where: {variant: paper-rule, model: MM3}
     over: {variant: paper-rule, model: MM2}
     equals: 1
     relative: 0.01
+    threshold: ours
   - says: Mixed moments have fewer facets than as many full moments (ratio)
     field: enumerated
     where: {variant: growth, model: [MM2, MM3, MM4]}

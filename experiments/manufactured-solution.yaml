@@ -44,11 +44,24 @@ tables:
       - {field: l1_order, label: ν}
       - {field: linf, label: E∞}
       - {field: linf_order, label: ν}
+    pivot: &layout {rows: [cells], across: degree, blocks: [[l1, l1_order], [linf, linf_order]]}
   - name: manufactured-solution-as-stated
     title: Table 1, as stated
     caption: The same with K = 55, as the text gives it.
     where: {variant: as-stated}
     columns: *columns
+    pivot: *layout
+  - name: manufactured-solution-orders
+    title: Table 1, by degree
+    caption: The least error over the six meshes, and the order of a least-squares fit to all of them.
+    where: {variant: as-run}
+    group_by: [degree]
+    columns:
+      - {field: degree, label: k}
+      - {field: l1, take: min, label: least E¹}
+      - {field: l1, take: order, label: ν}
+      - {field: linf, take: min, label: least E∞}
+      - {field: linf, take: order, label: ν}
 
 figures:
   - name: figure-3a
@@ -61,25 +74,39 @@ figures:
           - {where: {variant: as-run}, by: [degree], label: "k = {degree}"}
 
 corrections:
-  K-50: The table was computed with K = 50. With the stated K = 55, every k = 2 error is about 9 % lower than printed.
-  doubled-L1: The printed L¹ errors are twice the integral (4.2). The first, 4.087, exceeds 2π times its L∞ error,
-    which no L¹ norm can.
-  matched-order: Degrees 0 and 1 use forward Euler and SSP(2,2), with 2- and 3-point Lobatto rules and their own step
-    bounds. The text describes only the scheme for degree 2.
+  K-50:
+    kind: inferred
+    says: The table needs K = 50. With the stated K = 55, every k = 2 error is about 9 % lower than printed.
+  doubled-L1:
+    kind: inferred
+    says: The printed L¹ errors are twice the integral (4.2). The first, 4.087, exceeds 2π times its L∞ error,
+      which no L¹ norm can.
+  matched-order:
+    kind: inferred
+    says: Degrees 0 and 1 use forward Euler and SSP(2,2), with 2- and 3-point Lobatto rules and their own step
+      bounds. The text describes only the scheme for degree 2.
+  step-count:
+    kind: inferred
+    says: The run takes ⌊t_f / bound⌋ + 1 equal steps, which is one more than the text's CFL condition with equality.
+  exact-by-rule:
+    kind: inferred
+    says: The exact u₀ is taken with the 40-node rule. The true integral moves the error of k = 2, J = 320 by 1 %.
 
 comparisons:
   - table: manufactured-solution
     published: published/table-1.csv
     keys: [degree, cells]
     rules:
-      - {corrections: [K-50]}
+      - {corrections: [K-50, step-count]}
       - {where: {degree: [0, 1]}, corrections: [matched-order]}
       - {columns: [l1], factor: 2, corrections: [doubled-L1]}
       - {columns: [l1, linf], relative: 0.001}
       # These errors come close to the optimizer's tolerance.
+      - {where: {degree: 2, cells: [320, 640]}, corrections: [exact-by-rule]}
       - {columns: [l1, linf], where: {degree: 2, cells: 320}, relative: 0.005}
-      - {columns: [l1, linf], where: {degree: 2, cells: 640}, relative: 0.05}
-      - {columns: [l1_order, linf_order], absolute: 0.1}
+      - {columns: [l1, linf], where: {degree: 2, cells: 640}, relative: 0.01}
+      # Orders are printed to one decimal.
+      - {columns: [l1_order, linf_order], absolute: 0.06}
 
 claims:
   - says: With K = 55 as stated, the L∞ error for k = 2, J = 20 is that of Table 1
@@ -87,7 +114,7 @@ claims:
     where: {variant: as-stated, degree: 2, cells: 20}
     equals: 9.283e-6
     relative: 0.001
-    known: The table needs K = 50.
+    known: {because: The table needs K = 50., ours: 8.4415e-6, relative: 0.001}
   - says: With K = 55 the largest u₁/u₀ is about 0.98
     field: largest_flux_ratio
     where: {variant: as-stated, degree: 2, cells: 640}
@@ -101,13 +128,14 @@ claims:
   - says: The realizability limiter is never active
     field: realizability_limited
     equals: 0
-  - says: "Higher order is more efficient: the error of k = 2, J = 40 over that of k = 1, J = 640"
-    field: linf
+  # Dual problems stand in for the time taken, which no check should depend on.
+  - says: "k = 2 is more efficient than k = 1: error and dual problems for J = 40, over those for J = 640"
+    field: [linf, solves]
     where: {variant: as-run, degree: 2, cells: 40}
     over: {variant: as-run, degree: 1, cells: 640}
     at_most: 1
-  - says: "Higher order is more efficient: the same ratio for the number of dual problems"
-    field: solves
-    where: {variant: as-run, degree: 2, cells: 40}
-    over: {variant: as-run, degree: 1, cells: 640}
+  - says: "k = 1 is more efficient than k = 0: the same ratios"
+    field: [linf, solves]
+    where: {variant: as-run, degree: 1, cells: 40}
+    over: {variant: as-run, degree: 0, cells: 640}
     at_most: 1

@@ -99,6 +99,7 @@ claims:
     field: mass
     equals: 2
     relative: 1e-4
+    threshold: ours
   - says: Mixed moments are more sharply peaked at x = 0 (u₀ of MM over M)
     field: centre
     where: {model: [MM1, MM2, MM3], t: 0.8}
@@ -111,22 +112,36 @@ claims:
     trend: falling
   - says: The full-moment models converge as N increases (relative L¹ error)
     field: relative_l1
-    where: {model: [M2, M4, M6], t: 0.8}
+    where: {family: M, t: 0.8}
     trend: falling
+    known:
+      because: The error falls for even N and for odd N, but that of M₅ is slightly above that of M₄.
+      ours: [0.8005, 0.4660, 0.4543, 0.4169, 0.4192, 0.3831]
+      relative: 0.002
   - says: The mixed-moment models converge as N increases (relative L¹ error)
     field: relative_l1
     where: {family: MM, t: 0.8}
     trend: falling
-  - says: The limiter is more active for M₅ than for M₃ (cells limited)
+  - says: The limiter's activity increases with N for full moments (cells limited)
     field: realizability_limited
-    where: {model: [M3, M5]}
+    where: {family: M}
     trend: rising
-    known: The count rises from M₁ to M₄ and then falls. The paper judges by eye; M₅ is limited along more fronts,
-      but in narrower bands.
+    known:
+      because: The count rises from M₁ to M₄ and then falls. The paper judges by eye; M₅ is limited along more fronts
+        than M₃, but in narrower bands.
+      ours: [12292, 19706, 52918, 116500, 24850, 26176]
+      relative: 0.02
+  - says: The limiter's activity increases with N for mixed moments (cells limited)
+    field: realizability_limited
+    where: {family: MM}
+    trend: rising
   - says: The limiter is about as active for mixed moments as for full ones (cells limited, MM over M)
     field: realizability_limited
     where: {model: [MM1, MM2, MM3]}
     over: {model: [M2, M4, M6]}
     at_least: 0.5
     at_most: 2
-    known: This holds for three and for seven moments. M₄ is limited several times as often as MM₂.
+    known:
+      because: This holds for three and for seven moments. M₄ is limited several times as often as MM₂.
+      ours: [0.744, 0.176, 0.885]
+      relative: 0.02

@@ -68,10 +68,15 @@ figures:
           - {data: error, where: {variant: replay}, label: "J = {cells}"}
 
 corrections:
-  replay: Our optimizer converges on every problem for K = 110, so r = 10⁻⁸ is imposed on one solve at each published
-    place and time.
+  replay:
+    kind: imposed
+    says: Our optimizer converges on every problem for K = 110, so r = 10⁻⁸ is imposed on one solve at each published
+      place and time. The replay shows what regularization does, and not that it is needed.
 
 claims:
+  - says: The realizability limiter is never active
+    field: realizability_limited
+    equals: 0
   - says: J = 40 needs no regularization
     field: regularizations
     where: {variant: plain, cells: 40}
@@ -80,7 +85,9 @@ claims:
     field: regularizations
     where: {variant: plain, cells: 80}
     equals: 4
-    known: &converges Where an optimizer fails depends on its rounding. Ours converges everywhere, and keeps third order.
+    known: &converges
+      because: Where an optimizer fails depends on its rounding. Ours converges everywhere, and keeps third order.
+      ours: 0
   - says: J = 160 needs three regularizations
     field: regularizations
     where: {variant: plain, cells: 160}
@@ -98,17 +105,21 @@ claims:
     equals: 2.1
     absolute: 0.1
     corrections: [replay]
-    known: &inexact The replay lowers the order too, but by less. The paper gives its events to two digits and
-      without their Runge-Kutta stage.
+    known:
+      because: &inexact The replay lowers the order too, but by less. The paper gives its events to two digits and
+        without their Runge-Kutta stage.
+      ours: 2.74
+      absolute: 0.02
   - says: The L¹ order from J = 80 to 160 is 1.6
     field: l1_order
     where: {variant: replay, cells: 160}
     equals: 1.6
     absolute: 0.1
     corrections: [replay]
-    known: *inexact
+    known: {because: *inexact, ours: 2.13, absolute: 0.02}
   - says: Convergence in L∞ stops from J = 80 to 160 (order)
     field: linf_order
     where: {variant: replay, cells: 160}
+    at_least: -1
     at_most: 1
     corrections: [replay]

@@ -27,7 +27,7 @@ output: {times: [0.8, 2], theta: true, theta_times: 600}
 
 variants:
   beams:
-    sweep: {model: [M1, M2, M4, MM2]}
+    sweep: {model: [M1, M2, M3, M4, M5, M6, MM1, MM2, MM3]}
   literal:
     set: {constants.Sigma: 50, output.theta: false}
     sweep: {model: [M1, M4]}
@@ -95,23 +95,31 @@ figures:
         map: {data: theta, where: {case: beams_MM2}, colour: *theta}
 
 corrections:
-  narrow-beams: We read Σ = 50 as Σ = 1/50. Taken literally it makes the inflow isotropic to 0.1 %, yet the text calls
-    it sharply forward-peaked. No source confirms this reading.
+  narrow-beams:
+    kind: assumed
+    says: We read Σ = 50 as Σ = 1/50. Taken literally it makes the inflow isotropic to 0.1 %, yet the text calls
+      it sharply forward-peaked. No source confirms this reading.
 
+# The fronts amplify rounding. The pins allow for what changes of 1e-14 to 1e-11 in sigma_a do: up to 10 % in the
+# errors and the counts, and a factor of two in the oscillation.
 claims:
   - says: With Σ = 50 as stated, the beams are sharply forward-peaked (largest |u₁|/u₀)
     field: largest_flux_ratio
     where: {case: literal_M4, t: 0.8}
     at_least: 0.9
-    known: With Σ = 50 the inflow is isotropic to 0.1 %.
-  - says: M₄ and MM₂ follow the kinetic solution at t = 0.8 (mean absolute error)
+    known: {because: With Σ = 50 the inflow is isotropic to 0.1 %., ours: 0.771, relative: 0.01}
+  - says: All models but M₁ look the same at t = 0.8 (mean absolute error against the kinetic solution)
     field: mean_error
-    where: {case: [beams_M4, beams_MM2], t: 0.8}
+    where: {variant: beams, model: &others [M2, M3, M4, M5, M6, MM1, MM2, MM3], t: 0.8}
     at_most: 2e-3
     corrections: [narrow-beams]
+    known:
+      because: M₆ and MM₃ are at or just above our threshold, which is 0.2 % of the density. The eye would not see it.
+      ours: [1.31e-3, 1.63e-3, 1.19e-3, 1.39e-3, 2.25e-3, 6.18e-4, 1.03e-3, 1.91e-3]
+      relative: 0.15
   - says: All models but M₁ match the true steady state (mean absolute error)
     field: mean_error
-    where: {variant: beams, model: [M2, M4, MM2]}
+    where: {variant: beams, model: *others}
     at_most: 2e-3
     corrections: [narrow-beams]
   # Between neighbouring cells, the kinetic steady state changes by at most 0.008.
@@ -122,16 +130,38 @@ claims:
     corrections: [narrow-beams]
   - says: The other models have no shock (largest jump between cells)
     field: largest_jump
-    where: {variant: beams, model: [M2, M4, MM2]}
+    where: {variant: beams, model: *others}
     at_most: 0.016
     corrections: [narrow-beams]
-  - says: Transient oscillations grow from M₂ to M₄ (variation against the kinetic solution's direction)
+  # Oscillation is the variation of u₀ against the kinetic solution's direction.
+  - says: Transient oscillations are larger for M₄ to M₆ than for M₃ (ratio)
     field: oscillation
-    where: {variant: beams, model: [M2, M4], t: 0.8}
-    trend: rising
+    where: {variant: beams, model: [M4, M5, M6], t: 0.8}
+    over: {case: beams_M3, t: 0.8}
+    at_least: 1
     corrections: [narrow-beams]
-  - says: The limiter's activity increases with the number of moments (cells limited)
+    known:
+      because: M₃ oscillates about as much as the higher orders, or more. Rounding moves these ratios a lot.
+      ours: 0.8
+      absolute: 0.65
+  - says: Transient oscillations are smaller for MM₁ and MM₂ than for MM₃ (ratio; rounding can tip MM₂)
+    field: oscillation
+    where: {model: [MM1, MM2], t: 0.8}
+    over: {model: MM3, t: 0.8}
+    at_most: 1
+    corrections: [narrow-beams]
+    known: {because: MM₂ and MM₃ differ by no more than rounding moves them., ours: [0, 0.8], absolute: 0.65}
+  - says: The limiter's activity increases with N for full moments (cells limited)
     field: realizability_limited
-    where: {variant: beams, model: [M1, M2, M4]}
+    where: {variant: beams, family: M}
     trend: rising
     corrections: [narrow-beams]
+  - says: The limiter's activity increases with N for mixed moments (cells limited)
+    field: realizability_limited
+    where: {family: MM}
+    trend: rising
+    corrections: [narrow-beams]
+    known:
+      because: MM₃ is limited less often than MM₂.
+      ours: [27840, 89000, 67600]
+      relative: 0.15
