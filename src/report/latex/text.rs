@@ -32,9 +32,9 @@ const RAISED: Alphabet = ["⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ᵃᵇᶜ�
 const LOWERED: Alphabet = ["₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", "0123456789+-=()aehijklmnoprstuvx"];
 const LATIN_TWINS: Alphabet = ["ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo"];
 
-/// The accented letters that the default font encoding lacks, and the punctuation that it has.
+/// The accented letters that the default font encoding lacks, and the signs that it has.
 const MISSING_LETTERS: &str = "ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų";
-const PUNCTUATION: &str = "–—‘’“”…¡¿";
+const PUNCTUATION: &str = "–—‘’“”…¡¿§¶†‡•©®™¢£¥€‰ªº¬";
 
 fn plain([glyphs, plain]: Alphabet, c: char) -> Option<char> {
     glyphs.chars().zip(plain.chars()).find(|(glyph, _)| *glyph == c).map(|(_, plain)| plain)
