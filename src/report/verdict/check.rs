@@ -64,6 +64,14 @@ impl Tolerance {
         Self { relative: relative.map(|number| number.0), absolute: absolute.map(|number| number.0) }
     }
 
+    fn around(self, values: &str) -> String {
+        if self.relative.or(self.absolute).is_none() {
+            values.into()
+        } else {
+            format!("{values} (within {self})")
+        }
+    }
+
     fn accepts(self, ours: f64, published: f64) -> bool {
         (ours - published).abs()
             <= self.absolute.unwrap_or(0.0) + self.relative.unwrap_or(0.0) * published.abs()
@@ -93,10 +101,7 @@ impl Pin {
 
     fn describe(&self) -> String {
         let values: Vec<String> = self.values.iter().map(|&value| Plain(value).to_string()).collect();
-        match self.tolerance().to_string() {
-            exact if exact.is_empty() => values.join(", "),
-            tolerance => format!("{} (within {tolerance})", values.join(", ")),
-        }
+        self.tolerance().around(&values.join(", "))
     }
 }
 
@@ -154,7 +159,13 @@ impl Check {
             _ if agrees => Verdict::Corrected,
             None => Verdict::Differs,
             Some(Known { pin: Some(pin), .. }) if !ours.iter().all(|field| pin.holds(field)) => {
-                let ours: Vec<String> = ours.iter().flatten().map(|&value| significant(value, 4)).collect();
+                let ours: Vec<String> = ours
+                    .iter()
+                    .find(|field| !pin.holds(field))
+                    .into_iter()
+                    .flatten()
+                    .map(|&value| significant(value, 4))
+                    .collect();
                 self.pinned = Some(pin.describe());
                 self.reason =
                     Some(format!("ours was pinned at {}, and is now {}", pin.describe(), ours.join(", ")));
@@ -194,9 +205,7 @@ impl Check {
     pub(super) fn row(&self) -> Vec<String> {
         let ours = self.factor.map_or(self.ours.clone(), |factor| format!("{} (×{factor})", self.ours));
         let (published, allowed) = match &self.threshold {
-            Some(threshold) => {
-                ("–".into(), format!("our threshold: {threshold} {}", self.tolerance).trim_end().to_owned())
-            }
+            Some(threshold) => ("–".into(), format!("our threshold: {}", self.tolerance.around(threshold))),
             None => (self.published.clone(), self.tolerance.to_string()),
         };
         vec![self.item.clone(), published, ours, self.gap_text(), allowed, self.verdict_text()]
