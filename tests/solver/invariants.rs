@@ -2,30 +2,11 @@
 
 use proptest::prelude::*;
 use slab_moments::{
-    Boundary, Collisions, Field, Flux, Kernel, Model, Problem, RealizableSet, Scheme, SlopeLimiter,
-    TimeStepper, VectorPath,
+    Boundary, Collisions, Flux, Kernel, Model, Problem, Scheme, SlopeLimiter, TimeStepper, VectorPath,
 };
 
+use crate::realizable::is_realizable;
 use crate::support::{distance, entropy_model, plane_source, scheme, seeded, solve, start, two_beams};
-
-/// Whether the moments at each cell's mean and Lobatto points are realizable, up to rounding.
-fn is_realizable(model: Model, field: &Field) -> bool {
-    let mut set = RealizableSet::new(model, 40).unwrap();
-    let inner = [0.0, 0.0, 0.2f64.sqrt(), (3.0f64 / 7.0).sqrt()][field.degree()];
-    let nodes = [-1.0, -inner, inner, 1.0];
-    (0..field.cells()).all(|cell| {
-        let at = |&y: &f64| {
-            let legendre = [1.0, y, 1.5 * y * y - 0.5, 2.5 * y.powi(3) - 1.5 * y];
-            (0..field.moments()).map(move |i| {
-                (0..=field.degree())
-                    .map(|mode| legendre[mode] * field.coefficients(cell, mode)[i])
-                    .sum::<f64>()
-            })
-        };
-        set.limit(field.cell_mean(cell), &nodes.iter().flat_map(at).collect::<Vec<_>>())
-            .is_ok_and(|theta| theta < 1e-3)
-    })
-}
 
 #[test]
 fn a_reflecting_half_equals_the_symmetric_whole() {

@@ -6,6 +6,7 @@ mod closure;
 mod invariants;
 mod limiter;
 mod own_closure;
+mod realizable;
 mod refusals;
 mod regression;
 mod support;
