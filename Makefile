@@ -1,6 +1,8 @@
 # `make all` reproduces the paper, and `make <name>` runs one experiment.
 
-RUN := cargo run --release --locked --quiet --
+export CARGO_TARGET_DIR ?= target
+RUN := $(CARGO_TARGET_DIR)/release/slab-moments
+SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src) $(wildcard .git/logs/HEAD)
 PAPER := $(sort $(wildcard experiments/*.yaml))
 EXTENSIONS := $(sort $(wildcard experiments/extensions/*.yaml))
 NAMES := $(basename $(notdir $(PAPER) $(EXTENSIONS)))
@@ -10,8 +12,12 @@ NAMES := $(basename $(notdir $(PAPER) $(EXTENSIONS)))
 all: build
 	$(RUN) run $(PAPER) --report
 
-build:
+build: $(RUN)
+
+# Specs are read from their files here, so editing one need not rebuild the binary that embeds them.
+$(RUN): $(SOURCES)
 	cargo build --release --locked
+	touch $@
 
 diff: build
 	$(RUN) diff $(PAPER)

@@ -14,6 +14,11 @@ const NUMERICAL_CRATES: [&str; 2] = ["nalgebra", "pulp"];
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rerun-if-changed=Cargo.lock");
+    // The compiler tracks the specs that are embedded, but would not notice a new one.
+    println!("cargo::rerun-if-changed=experiments");
+    for file in head_files() {
+        println!("cargo::rerun-if-changed={file}");
+    }
     println!("cargo::rustc-env=SLAB_MOMENTS_SOLVER={}", fingerprint()?);
     println!("cargo::rustc-env=SLAB_MOMENTS_COMMIT={}", commit().unwrap_or_else(|| "unknown".into()));
     Ok(())
@@ -56,12 +61,25 @@ fn commit() -> Option<String> {
     if let Ok(info) = fs::read_to_string(".cargo_vcs_info.json") {
         return Some(info.split('"').skip_while(|&word| word != "sha1").nth(2)?.get(..12)?.to_owned());
     }
-    let git = |arguments: &[&str]| {
-        let output =
-            Command::new("git").args(arguments).output().ok().filter(|output| output.status.success())?;
-        Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
-    };
-    fs::metadata(".git").ok()?;
     let modified = !git(&["--no-optional-locks", "status", "--porcelain", "src"])?.is_empty();
     Some(git(&["rev-parse", "--short=12", "HEAD"])? + if modified { "+modified" } else { "" })
+}
+
+/// The files of the checkout that change with its commit.
+fn head_files() -> Vec<String> {
+    let branch = git(&["symbolic-ref", "HEAD"]);
+    let names = ["HEAD", "logs/HEAD"].into_iter().chain(branch.as_deref());
+    // A file that does not exist would count as changed in every build.
+    names
+        .filter_map(|name| git(&["rev-parse", "--git-path", name]))
+        .filter(|path| Path::new(path).exists())
+        .collect()
+}
+
+/// What git prints, if this is a checkout of our own.
+fn git(arguments: &[&str]) -> Option<String> {
+    fs::metadata(".git").ok()?;
+    let output =
+        Command::new("git").args(arguments).output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
 }

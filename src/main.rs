@@ -2,7 +2,7 @@
 
 use include_dir::{Dir, include_dir};
 
-/// Embedded here, not in the library, so that editing a spec does not rebuild the solver.
+/// Embedded here, so that the library does not carry them.
 static EXPERIMENTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/experiments");
 
 fn main() -> std::process::ExitCode {
