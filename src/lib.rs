@@ -11,6 +11,17 @@
 //! `examples/` has a program for each. Section and equation numbers refer to the paper.
 //!
 //! The default feature `harness` adds the `slab-moments` command. Turn it off to build the solver alone.
+//!
+//! Cargo ignores the profiles of a dependency. Without optimization the solver is about a hundred times slower, so
+//! put this in your own `Cargo.toml`:
+//!
+//! ```toml
+//! [dependencies]
+//! slab-moments = { path = "../slab-moments", default-features = false }
+//!
+//! [profile.dev.package.slab-moments]
+//! opt-level = 2
+//! ```
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
