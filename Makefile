@@ -7,7 +7,7 @@ PAPER := $(sort $(wildcard experiments/*.yaml))
 EXTENSIONS := $(sort $(wildcard experiments/extensions/*.yaml))
 NAMES := $(basename $(notdir $(PAPER) $(EXTENSIONS)))
 
-.PHONY: all build diff extensions test bench clean $(NAMES)
+.PHONY: all build diff extensions record test bench clean $(NAMES)
 
 all: build
 	$(RUN) run $(PAPER) --report
@@ -28,6 +28,11 @@ extensions: build
 
 $(NAMES): build
 	$(RUN) run $(filter %/$@.yaml,$(PAPER) $(EXTENSIONS))
+
+# The copies that the manual shows. Times and rounding vary between machines, so no other target changes them.
+record: all extensions
+	cp tables/*.md tables/recorded
+	cp figures/*.png figures/recorded
 
 test:
 	cargo test --release --locked

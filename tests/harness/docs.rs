@@ -62,6 +62,13 @@ fn links_lead_somewhere() {
             .skip(1)
             .filter_map(|rest| rest.split([')', '#']).next())
         {
+            let generated = ["tables/", "figures/"]
+                .iter()
+                .any(|folder| link.trim_start_matches("../").starts_with(folder));
+            assert!(
+                !generated || link.contains("/recorded/"),
+                "{link} is not committed; link to what `make record` keeps"
+            );
             assert!(
                 link.starts_with("http") || page.parent().unwrap().join(link).exists(),
                 "{}: {link}",
