@@ -65,10 +65,21 @@ figures:
           - {by: [variant], label: "{variant}"}
 
 claims:
-  - {says: Degree 3 is fourth order, field: l1_order, where: {degree: 3, cells: 320}, equals: 4, absolute: 0.1}
+  - says: Degree 3 is fourth order
+    field: l1_order
+    where: {degree: 3, cells: 320}
+    equals: 4
+    absolute: 0.1
+    threshold: ours
   - says: Degree 2 stays third order with each option
     field: l1_order
     where: {variant: [varying, kernel, kinetic-flux], cells: 320}
     equals: 3
     absolute: 0.1
-  - {says: Splitting is second order, field: l1_order, where: {variant: split, cells: 320}, equals: 2, absolute: 0.1}
+    threshold: ours
+  - says: Splitting is second order
+    field: l1_order
+    where: {variant: split, cells: 320}
+    equals: 2
+    absolute: 0.1
+    threshold: ours

@@ -37,6 +37,6 @@ figures:
         curves: *curves
 
 claims:
-  - {says: The error of M falls with N, field: relative_l1, where: {family: M}, trend: falling}
-  - {says: The error of MM falls with N, field: relative_l1, where: {family: MM}, trend: falling}
-  - {says: The error of P falls with N, field: relative_l1, where: {family: P}, trend: falling}
+  - {says: The error of M falls with N, field: relative_l1, where: {family: M}, trend: falling, threshold: ours}
+  - {says: The error of MM falls with N, field: relative_l1, where: {family: MM}, trend: falling, threshold: ours}
+  - {says: The error of P falls with N, field: relative_l1, where: {family: P}, trend: falling, threshold: ours}

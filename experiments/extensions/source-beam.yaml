@@ -46,5 +46,5 @@ figures:
           - {data: solution, where: {family: P, t: 2.5}, label: "{model}", style: reference}
 
 claims:
-  - {says: The source emits 0.5 × 2 × 0.5 × 2.5, field: emitted, equals: 1.25, absolute: 1e-12}
-  - {says: Mass balances, field: defect, equals: 0, absolute: 1e-12}
+  - {says: The source emits 0.5 × 2 × 0.5 × 2.5, field: emitted, equals: 1.25, absolute: 1e-12, threshold: ours}
+  - {says: Mass balances, field: defect, equals: 0, absolute: 1e-12, threshold: ours}

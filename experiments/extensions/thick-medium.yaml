@@ -39,4 +39,9 @@ claims:
     where: {collisions: split, sigma_s: 1e4}
     over: {collisions: split, sigma_s: 1}
     equals: 1
-  - {says: No mean leaves the realizable set, field: mean_repairs, where: {collisions: split}, equals: 0}
+    threshold: ours
+  - says: No mean leaves the realizable set
+    field: mean_repairs
+    where: {collisions: split}
+    equals: 0
+    threshold: ours
