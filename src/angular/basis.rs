@@ -67,7 +67,6 @@ impl Basis {
     }
 
     /// ⟨μ·ψ⟩, given the moments of ψ.
-    #[allow(dead_code)]
     pub fn current(&self, moments: &[f64]) -> f64 {
         self.functions.current(moments)
     }

@@ -89,7 +89,6 @@ impl Model {
     }
 
     /// Whether the model is defined with the kinetic flux, as discrete ordinates are with upwinding.
-    #[allow(dead_code)]
     pub(crate) fn prefers_kinetic_flux(self) -> bool {
         self.description().ansatz == Ansatz::Nodal
     }

@@ -145,14 +145,17 @@ pub(crate) trait BatchClosure: Send + Sync {
     }
 
     /// Makes the `points` of eight cells realizable by scaling the modes of each local moment on their own,
-    /// where the set allows that. Changes only the `coefficients`, and returns each cell's largest θ.
-    #[allow(dead_code)]
-    fn limit_apart(&mut self, _coefficients: &mut [Lanes], _points: &[Lanes], _lanes: Mask) -> Option<Lanes> {
+    /// where the set allows that. Returns each cell's largest θ.
+    fn limit_apart(
+        &mut self,
+        _coefficients: &mut [Lanes],
+        _points: &mut [Lanes],
+        _lanes: Mask,
+    ) -> Option<Lanes> {
         None
     }
 
     /// The rate at which a filter damps each moment, per time that light takes to cross the slab.
-    #[allow(dead_code)]
     fn filter(&self) -> Option<&[f64]> {
         None
     }

@@ -45,7 +45,7 @@ impl Orthant {
     ///
     /// Returns the largest θ that was needed for more than noise.
     #[inline(always)]
-    pub fn limit_apart<V: Vector>(&mut self, coefficients: &mut [V], points: &[V], lanes: Mask) -> V {
+    pub fn limit_apart<V: Vector>(&mut self, coefficients: &mut [V], points: &mut [V], lanes: Mask) -> V {
         let (means, local) = (V::view_mut(&mut self.at_anchor), V::view_mut(&mut self.at_point));
         let (n, thetas) = (means.len(), V::view_mut(&mut self.thetas));
         let lowest = &mut *thetas;
@@ -74,6 +74,13 @@ impl Orthant {
                 *value = value.sub_product(theta, *value);
             }
             self.local.to_moments.apply(local, mode);
+        }
+        for point in points.chunks_exact_mut(n) {
+            self.local.from_moments.apply(point, local);
+            for ((value, &theta), &mean) in local.iter_mut().zip(&*thetas).zip(&*means) {
+                *value = value.add_product(theta, mean - *value);
+            }
+            self.local.to_moments.apply(local, point);
         }
         largest
     }

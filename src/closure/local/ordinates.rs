@@ -81,9 +81,14 @@ impl BatchClosure for OrdinatesClosure {
         dispatch!(self.path, V => self.orthant.theta(V::view(anchor), V::view(point), lanes, epsilon).store())
     }
 
-    fn limit_apart(&mut self, coefficients: &mut [Lanes], points: &[Lanes], lanes: Mask) -> Option<Lanes> {
+    fn limit_apart(
+        &mut self,
+        coefficients: &mut [Lanes],
+        points: &mut [Lanes],
+        lanes: Mask,
+    ) -> Option<Lanes> {
         Some(dispatch!(self.path, V => {
-            self.orthant.limit_apart(V::view_mut(coefficients), V::view(points), lanes).store()
+            self.orthant.limit_apart(V::view_mut(coefficients), V::view_mut(points), lanes).store()
         }))
     }
 
