@@ -61,10 +61,12 @@ impl Setup {
         let initial =
             InitialState::new(problem, density(Input::Initial, &problem.initial).with_floor(initial_floor));
         let has_source = problem.source.as_constant() != Some(0.0);
+        let [left, right] = problem.domain;
+        let filter = closure.filter().unwrap_or_default().iter().map(|rate| rate / (right - left)).collect();
         let operator = Operator {
             transport: Transport::new(&grid, scheme.flux, nature, path),
             walls: Walls::new(problem, &basis, scheme.preset, visible_floor, path),
-            collisions: Collisions { isotropic: basis.isotropic.clone(), kernel },
+            collisions: Collisions { isotropic: basis.isotropic.clone(), kernel, filter },
             source: Source { density: has_source.then(|| density(Input::Source, &problem.source)) },
             grid,
         };
@@ -146,6 +148,7 @@ impl Setup {
 fn realizability_bound(operator: &Operator, scheme: &Scheme, media: &[Medium]) -> f64 {
     let Grid { mesh, element } = &operator.grid;
     let loss = operator.collisions.kernel.as_ref().map_or(1.0, |kernel| kernel.largest_loss);
+    let damping = operator.collisions.filter.iter().copied().fold(0.0, f64::max);
     let mut bound = f64::INFINITY;
     for (first, medium) in mesh.blocks().zip(media) {
         for lane in 0..mesh.cells_from(first) {
@@ -153,7 +156,7 @@ fn realizability_bound(operator: &Operator, scheme: &Scheme, media: &[Medium]) -
             let total = match scheme.collisions {
                 interface::Collisions::Split => 0.0,
                 interface::Collisions::Explicit => {
-                    rates.map(|(a, s)| a.0[lane] + loss * s.0[lane]).fold(0.0, f64::max)
+                    rates.map(|(a, s)| a.0[lane] + loss * s.0[lane]).fold(0.0, f64::max) + damping
                 }
             };
             let streaming = element.edge_weight() * mesh.width(first + lane);

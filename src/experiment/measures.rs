@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::norms::{Errors, cell_errors};
-use crate::angular::{Model, Rule};
+use crate::angular::{Basis, Rule};
 use crate::dg::Field;
 use crate::problem::Function;
 use crate::simd::{Dispatcher, LANES, Lanes};
@@ -44,10 +44,9 @@ fn steps(values: &[f64]) -> impl Iterator<Item = f64> {
 }
 
 impl Snapshot {
-    pub fn new(t: f64, model: Model, field: &Field) -> Self {
+    pub fn new(t: f64, basis: &Basis, field: &Field) -> Self {
         let density: Vec<f64> = field.densities().collect();
-        let flux_ratio =
-            |u: &[f64]| (if let Model::Mixed(_) = model { u[1] + u[2] } else { u[1] } / u[0]).abs();
+        let flux_ratio = |u: &[f64]| (basis.current(u) / u[0]).abs();
         let ratios = (0..field.cells()).map(|cell| flux_ratio(field.cell_mean(cell)));
         Self {
             t,

@@ -8,9 +8,9 @@ use super::measures::{KineticErrors, Snapshot, density_errors};
 use super::norms::Errors;
 use super::theta_map::ThetaMap;
 use super::{CaseError, Dataset, Outcome};
-use crate::angular::{Model, Rule, legendre};
+use crate::angular::{Basis, Model, Rule, legendre};
 use crate::closure::{Closure, ClosureError};
-use crate::dg::{Execution, Field, MassBalance, Mesh, Plain, Solver, Step, Work};
+use crate::dg::{Execution, Field, MassBalance, Mesh, Plain, Solver, SolverError, Step, Work};
 use crate::spec::Simulation;
 
 #[derive(Default, Serialize)]
@@ -111,7 +111,8 @@ pub(super) fn compute(
     progress: &dyn Fn(f64),
 ) -> Result<Outcome, CaseError> {
     let (problem, mut files) = (run.problem.build(), Files::new(model, run));
-    let rule = Rule::angular(run.scheme.angular_nodes.unwrap_or(model.default_nodes()));
+    let basis = Basis::new(model, run.scheme.angular_nodes).map_err(SolverError::from)?;
+    let rule = &basis.rule;
     let mut results =
         Results { warnings: run.warnings.iter().map(ToString::to_string).collect(), ..Results::default() };
 
@@ -134,11 +135,11 @@ pub(super) fn compute(
             }
         }
         let errors =
-            run.problem.exact.as_ref().map(|exact| density_errors(&field, &exact.function(), &rule, t));
+            run.problem.exact.as_ref().map(|exact| density_errors(&field, &exact.function(), rule, t));
         let kinetic = run.problem.kinetic.map(|known| known.density(&problem, t));
         let kinetic: Option<Vec<f64>> =
             kinetic.map(|density| (0..field.cells()).map(|cell| density(field.centre(cell))).collect());
-        let mut snapshot = Snapshot::new(t, model, &field);
+        let mut snapshot = Snapshot::new(t, &basis, &field);
         snapshot.errors =
             errors.as_ref().map(|cells| cells.iter().copied().fold(Errors::default(), Errors::join));
         snapshot.kinetic = kinetic.as_ref().and_then(|kinetic| KineticErrors::new(&field, kinetic));
@@ -148,7 +149,7 @@ pub(super) fn compute(
             files.write(t, &field, &errors.unwrap_or_default(), &kinetic.unwrap_or_default());
             if let Some(file) = &mut files.ansatz {
                 *results.ansatz_regularizations.get_or_insert(0) +=
-                    write_ansatz(file, model, run, &rule, t, &field, execution)?;
+                    write_ansatz(file, model, run, rule, t, &field, execution)?;
             }
         }
         if steady {

@@ -25,19 +25,22 @@ pub(super) struct Limiters {
     realizable: bool,
     /// Whether a cell is blended towards isotropy where that changes it less than scaling does.
     blends: bool,
-    mean_margin: f64,
+    /// How far inside the realizable set the means are kept, if they are repaired at all.
+    mean_margin: Option<f64>,
     isotropic: Vec<f64>,
 }
 
 impl Limiters {
     pub fn new(scheme: &Scheme, closure: &dyn BatchClosure) -> Self {
+        // Only an ansatz that is strictly positive has to keep away from the boundary.
+        let margin = if closure.nature().needs_floor { scheme.mean_margin } else { 0.0 };
         Self {
             slopes: CharacteristicLimiter::new(scheme),
             damped_modes: (scheme.slope_limiter == SlopeLimiter::Damping && scheme.degree > 0)
                 .then_some(scheme.degree + 1),
             realizable: closure.nature().realizable,
             blends: scheme.preset == Preset::Recommended,
-            mean_margin: scheme.mean_margin,
+            mean_margin: (scheme.mean_margin > 0.0).then_some(margin),
             isotropic: closure.basis().isotropic.clone(),
         }
     }
@@ -64,8 +67,8 @@ impl Limiters {
         means::require_finite::<V>(t, block)?;
         if self.realizable {
             means::keep_positive::<V>(t, &self.isotropic, block)?;
-            if self.mean_margin > 0.0 {
-                means::keep_inside::<V>(self.mean_margin, &self.isotropic, block, scratch);
+            if let Some(margin) = self.mean_margin {
+                means::keep_inside::<V>(margin, &self.isotropic, block, scratch);
             }
         }
         Ok(())

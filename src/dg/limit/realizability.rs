@@ -24,6 +24,12 @@ pub(super) fn limit<V: Vector>(
     block: &mut Block,
     scratch: &mut Scratch,
 ) {
+    let lanes = block.lanes();
+    if let Some(theta) = scratch.closure.limit_apart(&mut block.coefficients, &mut block.points, lanes) {
+        block.work.realizability_limited += V::load(theta).above(0.0).count();
+        block.theta = V::load(theta).max(V::load(block.theta)).store();
+        return;
+    }
     let (n, mut needed) = (block.moments(), [V::zero(); MAX_POINTS]);
     let mut theta = least_theta(block.lanes(), block, &mut *scratch.closure, &mut needed);
     let outside = theta.above(0.0);

@@ -11,6 +11,8 @@ pub(crate) struct Collisions {
     pub isotropic: Vec<f64>,
     /// None if scattering is isotropic.
     pub kernel: Option<KernelMatrix>,
+    /// The rate at which the closure's filter damps each moment. Empty if it has none.
+    pub filter: Vec<f64>,
 }
 
 impl Collisions {
@@ -50,6 +52,9 @@ impl Collisions {
                 };
                 *rate = (scattered * scattering).sub_product(absorption, moments[i]);
             }
+            for ((rate, &moment), &damping) in rates.iter_mut().zip(moments).zip(&self.filter) {
+                *rate = *rate - moment.times(damping);
+            }
             absorbed = absorbed.add_product(V::splat(weight), absorption * moments[0]);
         }
         block.mass_rates.absorbed = absorbed.store();
@@ -71,9 +76,14 @@ impl Collisions {
             let absorption = V::load(block.medium.absorption[point]);
             // The density only feels absorption; the rest also relaxes towards isotropy.
             let of_density = Decay::new(absorption, duration);
-            let of_rest = Decay::new(absorption + V::load(block.medium.scattering[point]), duration);
+            let total = absorption + V::load(block.medium.scattering[point]);
+            let unfiltered = Decay::new(total, duration);
             let (before, after) = (moments[0], of_density.apply(moments[0], source(0)));
             for (i, (u, &isotropic)) in moments.iter_mut().zip(&self.isotropic).enumerate() {
+                let of_rest = match self.filter.get(i) {
+                    Some(&damping) => Decay::new(total + V::splat(damping), duration),
+                    None => unfiltered,
+                };
                 let rest =
                     of_rest.apply(*u - before.times(isotropic), source(i) - source(0).times(isotropic));
                 *u = V::select(lanes, rest + after.times(isotropic), *u);
