@@ -21,8 +21,6 @@ pub struct Work {
     pub slope_limited: u64,
     /// Cells with θ > 0.
     pub realizability_limited: u64,
-    /// Those among them that were blended towards isotropy, as the recommended scheme may do before it scales.
-    pub blended: u64,
     /// Cells blended towards isotropy to keep their mean inside the realizable set.
     pub mean_repairs: u64,
     /// Points that the limiter put on the boundary, where the flux is known without a solve.
@@ -42,7 +40,6 @@ impl AddAssign for Work {
         self.scalar_fallbacks += other.scalar_fallbacks;
         self.slope_limited += other.slope_limited;
         self.realizability_limited += other.realizability_limited;
-        self.blended += other.blended;
         self.mean_repairs += other.mean_repairs;
         self.boundary_points += other.boundary_points;
         self.empty_points += other.empty_points;

@@ -54,17 +54,11 @@ pub(super) fn keep_inside<V: Vector>(
     }
     let r = V::load(scratch.closure.theta(Ray { anchor, point, lanes, epsilon: 0.0 }, &mut block.at_mean));
     if r.above(0.0).any() {
-        blend_towards(isotropic, r, coefficients);
-        block.work.mean_repairs += r.above(0.0).count();
-    }
-}
-
-/// u → (1 − r)·u + r·u₀·u_iso in every mode, which keeps the density.
-#[inline(always)]
-pub(super) fn blend_towards<V: Vector>(isotropic: &[f64], r: V, coefficients: &mut [V]) {
-    for mode in coefficients.chunks_exact_mut(isotropic.len()) {
-        for i in 1..mode.len() {
-            mode[i] = mode[i].add_product(r, mode[0].times(isotropic[i]) - mode[i]);
+        for mode in coefficients.chunks_exact_mut(n) {
+            for i in 1..n {
+                mode[i] = mode[i].add_product(r, mode[0].times(isotropic[i]) - mode[i]);
+            }
         }
+        block.work.mean_repairs += r.above(0.0).count();
     }
 }

@@ -2,11 +2,12 @@
 //! realizability limiter, in that order (Sections 3.4 and 3.5).
 
 mod damping;
+mod halves;
 mod means;
 mod realizability;
 mod slopes;
 
-use realizability::Blending;
+use halves::Halves;
 #[cfg(feature = "harness")]
 pub(crate) use realizability::limit_field;
 use slopes::CharacteristicLimiter;
@@ -23,8 +24,7 @@ pub(super) struct Limiters {
     /// The modes of a cell, if they are damped.
     damped_modes: Option<usize>,
     realizable: bool,
-    /// Whether a cell is blended towards isotropy where that changes it less than scaling does.
-    blends: bool,
+    halves: Option<Halves>,
     /// How far inside the realizable set the means are kept, if they are repaired at all.
     mean_margin: Option<f64>,
     isotropic: Vec<f64>,
@@ -39,7 +39,7 @@ impl Limiters {
             damped_modes: (scheme.slope_limiter == SlopeLimiter::Damping && scheme.degree > 0)
                 .then_some(scheme.degree + 1),
             realizable: closure.nature().realizable,
-            blends: scheme.preset == Preset::Recommended,
+            halves: Halves::of(closure.basis()).filter(|_| scheme.preset == Preset::Recommended),
             mean_margin: (scheme.mean_margin > 0.0).then_some(margin),
             isotropic: closure.basis().isotropic.clone(),
         }
@@ -96,17 +96,10 @@ impl Limiters {
 
     /// Evaluates the moments at the points, and makes them realizable.
     #[inline(always)]
-    pub fn limit_points<V: Vector>(
-        &self,
-        element: &Element,
-        open: [bool; 2],
-        block: &mut Block,
-        scratch: &mut Scratch,
-    ) {
+    pub fn limit_points<V: Vector>(&self, element: &Element, block: &mut Block, scratch: &mut Scratch) {
         element.evaluate::<V>(&block.coefficients, &mut block.points);
         if self.realizable && element.modes > 1 {
-            let blending = self.blends.then_some(Blending { isotropic: &self.isotropic, open });
-            realizability::limit::<V>(element, blending, block, scratch);
+            realizability::limit::<V>(element, self.halves.as_ref(), block, scratch);
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The linear scaling limiter of Section 3.4.2.
 
-use super::means::blend_towards;
-use crate::angular::Side;
+use super::halves::Halves;
 use crate::closure::{BatchClosure, Ray};
 use crate::dg::grid::{Element, MAX_POINTS};
 use crate::dg::state::{Block, Scratch};
@@ -20,7 +19,7 @@ fn damp<V: Vector>(coefficients: &mut [Lanes], moments: usize, theta: V) {
 #[inline(always)]
 pub(super) fn limit<V: Vector>(
     element: &Element,
-    blending: Option<Blending>,
+    halves: Option<&Halves>,
     block: &mut Block,
     scratch: &mut Scratch,
 ) {
@@ -33,8 +32,8 @@ pub(super) fn limit<V: Vector>(
     let (n, mut needed) = (block.moments(), [V::zero(); MAX_POINTS]);
     let mut theta = least_theta(block.lanes(), block, &mut *scratch.closure, &mut needed);
     let outside = theta.above(0.0);
-    if let Some(blending) = blending.filter(|_| outside.any())
-        && kernel!(V, blending.blend(theta, &needed, block, scratch))
+    if let Some(halves) = halves.filter(|_| outside.any())
+        && kernel!(V, halves.limit(&needed, block, scratch))
     {
         element.evaluate::<V>(&block.coefficients, &mut block.points);
         theta = least_theta(outside, block, &mut *scratch.closure, &mut needed);
@@ -65,65 +64,6 @@ fn least_theta<V: Vector>(
         theta = theta.max(*needed);
     }
     theta
-}
-
-/// The recommended scheme's first resort: blending a cell with the isotropic density of the same u₀.
-///
-/// Where some directions are nearly empty, a tiny error in them puts a point outside the set, and scaling
-/// then flattens the full directions too. That is so at every vacuum wall, where nothing comes in: the last
-/// cell of MM_N would lose its slope, regain it and lose it again. Blending changes the cell by about the error.
-#[derive(Clone, Copy)]
-pub(super) struct Blending<'a> {
-    pub isotropic: &'a [f64],
-    /// The sides on which the block ends at a wall that particles leave through.
-    pub open: [bool; 2],
-}
-
-/// Blending is preferred while it changes a cell by less than this share of what scaling would.
-const PREFERRED_INSIDE: f64 = 0.1;
-const PREFERRED_AT_WALL: f64 = 10.0;
-/// More than this would be false scattering, as at the front of a beam.
-const MOST_BLEND: f64 = 0.02;
-
-impl Blending<'_> {
-    /// Returns whether any cell was changed.
-    #[inline(always)]
-    fn blend<V: Vector>(self, theta: V, needed: &[V], block: &mut Block, scratch: &mut Scratch) -> bool {
-        let (n, anchor) = (block.moments(), &mut scratch.vectors[0]);
-        let mut r = V::zero();
-        for ((point, memory), needed) in block.points.chunks_exact(n).zip(&mut block.at_points).zip(needed) {
-            let (outside, density) = (needed.above(0.0), V::load(point[0]));
-            let lanes = outside & density.above(0.0);
-            if lanes.any() {
-                anchor
-                    .iter_mut()
-                    .zip(self.isotropic)
-                    .for_each(|(anchor, &u)| *anchor = density.times(u).store());
-                r = r.max(V::load(
-                    scratch.closure.theta(Ray { anchor, point, lanes, epsilon: PAPER_EPSILON }, memory),
-                ));
-            }
-            r = V::select(outside & !lanes, V::splat(1.0), r);
-        }
-
-        let mut slopes = V::zero();
-        for mode in V::view(&block.coefficients).chunks_exact(n).skip(1) {
-            slopes = slopes + mode[0].abs();
-        }
-        let mut preferred = V::splat(PREFERRED_INSIDE);
-        for side in Side::BOTH.into_iter().filter(|&side| self.open[side]) {
-            preferred = V::select(Mask::single(block.end_lane(side)), V::splat(PREFERRED_AT_WALL), preferred);
-        }
-        let allowed = (preferred * theta * slopes / V::load(block.coefficients[0])).min(V::splat(MOST_BLEND));
-        // Fading out between `allowed` and twice that, the limiter stays continuous, so steady problems settle.
-        let r = r.min(allowed.times(2.0) - r);
-        let blended = r.above(0.0) & theta.above(0.0);
-        if blended.any() {
-            blend_towards(self.isotropic, r.only(blended), V::view_mut(&mut block.coefficients));
-            block.work.blended += blended.count();
-        }
-        blended.any()
-    }
 }
 
 /// Applies the limiter to a field outside a simulation, and returns each cell's θ.

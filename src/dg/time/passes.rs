@@ -162,7 +162,7 @@ impl Discretization {
                 return Ok(Activity::Idle);
             }
             block.prefetch();
-            self.limiters.limit_points::<V>(&grid.element, open, block, scratch);
+            self.limiters.limit_points::<V>(&grid.element, block, scratch);
             Ok(Activity::Changed)
         })
     }
