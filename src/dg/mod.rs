@@ -31,8 +31,8 @@ mod interface;
 
 pub use grid::Field;
 pub use interface::{
-    Collisions, Flux, Input, MassBalance, Preset, Scheme, SlopeLimiter, SolverError, TimeStepper, Warning,
-    Work,
+    Collisions, Flux, Input, MassBalance, Preset, Scheme, SlopeLimiter, SolverError, SteadyState,
+    TimeStepper, Unsteady, Warning, Work,
 };
 pub use solver::{Execution, Observer, Solver, Step};
 #[cfg(feature = "harness")]

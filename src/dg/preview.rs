@@ -1,8 +1,9 @@
 //! A look at a simulation before it runs: whether its data are sound, and what it will cost.
 
-use super::interface::{Scheme, SolverError, Warning};
+use super::interface::{Scheme, SolverError, TimeStepper, Warning};
 use super::setup::Setup;
 use super::state::Scratch;
+use super::survey::implicit_bytes;
 use crate::angular::Model;
 use crate::problem::Problem;
 use crate::simd::{Dispatcher, Lanes, dispatch};
@@ -18,10 +19,13 @@ pub(crate) struct Preview {
 
 impl Preview {
     /// An upper estimate of a solver's memory, in bytes.
-    pub fn memory(model: Model, scheme: &Scheme) -> f64 {
+    pub fn memory(model: Model, scheme: &Scheme, steady: bool) -> f64 {
         let (n, points) = (model.moments() as f64, scheme.degree as f64 + 3.0);
         let warm = if model.is_entropy_based() { (n + 8.0).powi(2) / 2.0 } else { 0.0 };
-        8.0 * scheme.cells as f64 * (40.0 + points * (9.0 * n + warm))
+        let implicit = steady || scheme.time_stepper == Some(TimeStepper::Implicit);
+        let matrices =
+            if implicit { implicit_bytes(scheme.cells, scheme.degree + 1, model.moments()) } else { 0.0 };
+        matrices + 8.0 * scheme.cells as f64 * (40.0 + points * (9.0 * n + warm))
     }
 
     pub fn new(
@@ -30,9 +34,22 @@ impl Preview {
         scheme: &Scheme,
         stops: Vec<f64>,
     ) -> Result<Self, SolverError> {
-        Ok(Self { setup: Setup::new(problem, model, None, scheme, Dispatcher::best())?, stops })
+        let mut setup = Setup::new(problem, model, None, scheme, Dispatcher::best())?;
+        setup.choose_stepper(stops.last().copied().unwrap_or_default(), stops.len());
+        Ok(Self { setup, stops })
     }
 
+    /// For a steady state, whose data are looked at for as long as light takes to cross the slab.
+    pub fn steady(problem: &Problem, model: Model, scheme: &Scheme) -> Result<Self, SolverError> {
+        let scheme = Scheme { time_stepper: Some(TimeStepper::Implicit), time_step: None, ..scheme.clone() };
+        Self::new(problem, model, &scheme, vec![problem.domain[1] - problem.domain[0]])
+    }
+
+    pub fn time_stepper(&self) -> TimeStepper {
+        self.setup.time_stepper()
+    }
+
+    /// The number of steps. With implicit ones, the least number.
     pub fn steps(&self) -> f64 {
         let starts = [0.0].iter().chain(&self.stops);
         starts

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::data::{Datum, Density, InitialState, LOWEST_FLOOR, sample_medium};
 use super::grid::{Element, Grid, Mesh};
-use super::interface::{self, Input, Preset, Scheme, SolverError};
+use super::interface::{self, Input, Preset, Scheme, SolverError, TimeStepper};
 use super::limit::Limiters;
 use super::operator::{Collisions, KernelMatrix, Operator, Source, Transport, Walls};
 use super::state::{Block, Halo, Medium, Neighbour, Scratch, Sizes};
 use super::survey::Survey;
-use super::time::{Discretization, StepRule, ssp_coefficient};
+use super::time::{CLOSURE_TOLERANCE, Discretization, StepRule, Workspace, ssp_coefficient};
 use crate::angular::{Basis, Model};
 use crate::closure::{self, Adapter, BatchClosure, ClosureOptions, MomentClosure};
 use crate::problem::Problem;
@@ -20,6 +20,9 @@ pub(super) struct Setup {
     pub discretization: Discretization,
     /// Each thread works with a fork of this.
     pub closure: Box<dyn BatchClosure>,
+    own: Option<Arc<dyn MomentClosure>>,
+    /// The discretization's own scheme always names the explicit method.
+    named_stepper: Option<TimeStepper>,
     pub sizes: Sizes,
     /// One for each block.
     media: Vec<Medium>,
@@ -35,10 +38,11 @@ impl Setup {
         path: Dispatcher,
     ) -> Result<Self, SolverError> {
         scheme.check()?;
+        let named_stepper = scheme.time_stepper;
         let scheme = &Scheme { time_stepper: Some(scheme.stepper_for(problem)), ..scheme.clone() };
-        let grid =
-            Grid { mesh: Mesh::uniform(problem.domain, scheme.cells), element: Element::new(scheme.degree) };
+        let grid = Grid { mesh: Mesh::new(problem.domain, scheme), element: Element::new(scheme.degree) };
         check_geometry(problem, &grid.mesh)?;
+        scheme.edges.iter().try_for_each(|edges| check_edges(edges, problem.domain))?;
         let basis = Arc::new(Basis::new(model, scheme.angular_nodes)?);
         let kernel =
             problem.kernel.anisotropic().map(|kernel| KernelMatrix::new(&basis, kernel)).transpose()?;
@@ -46,12 +50,7 @@ impl Setup {
             return Err(SolverError::SplitKernel);
         }
 
-        let options =
-            ClosureOptions { optimizer: scheme.optimizer(), limiter: scheme.realizability_limiter, path };
-        let mut closure = closure::built_in(basis.clone(), &options)?;
-        if let Some(own) = own {
-            closure = Box::new(Adapter::new(own, closure));
-        }
+        let closure = new_closure(&basis, own.clone(), scheme, path)?;
         let nature = closure.nature();
 
         let paper_floor = (scheme.preset == Preset::Paper).then_some(Problem::VACUUM);
@@ -96,7 +95,7 @@ impl Setup {
             interface::Collisions::Explicit => absorptions.fold(f64::INFINITY, f64::min),
             interface::Collisions::Split => 0.0,
         };
-        let discretization = Discretization {
+        let mut discretization = Discretization {
             steps: StepRule::new(
                 scheme,
                 realizability_bound(&operator, scheme, &media),
@@ -113,7 +112,8 @@ impl Setup {
             operator,
             limiters,
         };
-        Ok(Self { problem: problem.clone(), discretization, closure, sizes, media })
+        discretization.steps.implicit = named_stepper == Some(TimeStepper::Implicit);
+        Ok(Self { problem: problem.clone(), discretization, closure, own, named_stepper, sizes, media })
     }
 
     pub fn grid(&self) -> &Grid {
@@ -139,9 +139,50 @@ impl Setup {
         own.filter(|own| own.takes_all_points()).map(|own| Adapter::new(own, self.closure.fork()))
     }
 
+    /// The working memory of implicit solves, which is made when it is first needed.
+    pub fn workspace<'a>(&self, held: &'a mut Option<Workspace>) -> Result<&'a mut Workspace, SolverError> {
+        if let Some(workspace) = held {
+            return Ok(workspace);
+        }
+        let Discretization { basis, scheme, path, .. } = &self.discretization;
+        let exact = Scheme { tolerance: scheme.tolerance.min(CLOSURE_TOLERANCE), ..scheme.clone() };
+        let closure = new_closure(basis, self.own.clone(), &exact, *path)?;
+        Ok(held.insert(Workspace::new(self.sizes, closure, &self.discretization)?))
+    }
+
+    /// Turns to implicit steps, for good, if the scheme leaves the choice and they are far cheaper for this span.
+    pub fn choose_stepper(&mut self, span: f64, stops: usize) {
+        if self.named_stepper.is_none()
+            && !self.discretization.steps.implicit
+            && self.survey().prefers_implicit_steps(span, stops)
+        {
+            self.discretization.steps.implicit = true;
+        }
+    }
+
+    pub fn time_stepper(&self) -> TimeStepper {
+        if self.discretization.steps.implicit {
+            TimeStepper::Implicit
+        } else {
+            self.discretization.scheme.stepper()
+        }
+    }
+
     pub fn survey(&self) -> Survey<'_> {
         Survey { problem: &self.problem, parts: &self.discretization, media: &self.media }
     }
+}
+
+fn new_closure(
+    basis: &Arc<Basis>,
+    own: Option<Arc<dyn MomentClosure>>,
+    scheme: &Scheme,
+    path: Dispatcher,
+) -> Result<Box<dyn BatchClosure>, SolverError> {
+    let options =
+        ClosureOptions { optimizer: scheme.optimizer(), limiter: scheme.realizability_limiter, path };
+    let closure = closure::built_in(basis.clone(), &options)?;
+    Ok(if let Some(own) = own { Box::new(Adapter::new(own, closure)) } else { closure })
 }
 
 /// (3.13) with equality, for each Euler step of the Runge-Kutta method, in the cell where it is tightest.
@@ -164,6 +205,18 @@ fn realizability_bound(operator: &Operator, scheme: &Scheme, media: &[Medium]) -
         }
     }
     bound
+}
+
+fn check_edges(edges: &[f64], [left, right]: [f64; 2]) -> Result<(), SolverError> {
+    let least_width = 1e-12 * left.abs().max(right.abs());
+    for (edge, end) in [(edges[0], left), (edges[edges.len() - 1], right)] {
+        let expected = "edges that start and end where the domain does";
+        Input::Edges.require(edge, (edge - end).abs() <= least_width / 2.0, expected)?;
+    }
+    let expected = "less grading, or cells wider than 1e-12 of the domain's larger end";
+    edges
+        .windows(2)
+        .try_for_each(|cell| Input::Edges.require(cell[1], cell[1] - cell[0] > least_width, expected))
 }
 
 fn check_geometry(problem: &Problem, mesh: &Mesh) -> Result<(), SolverError> {

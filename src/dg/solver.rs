@@ -1,7 +1,11 @@
 //! The time loop.
 
+mod implicit;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use implicit::Implicit;
 
 use super::data::LOWEST_FLOOR;
 use super::grid::{Field, Grid};
@@ -98,6 +102,7 @@ pub struct Solver {
     /// One for each thread.
     scratch: Vec<Scratch>,
     all_points: Option<Adapter>,
+    implicit: Implicit,
     clock: Clock,
     /// The data are watched up to this time before a run is called steady.
     horizon: f64,
@@ -151,6 +156,7 @@ impl Solver {
         let mut solver = Self {
             scratch: (0..threads).map(|_| setup.scratch()).collect(),
             all_points: setup.all_points(own),
+            implicit: Implicit::default(),
             clock: Clock::new(scheme),
             horizon: 0.0,
             early_stop: None,
@@ -193,6 +199,7 @@ impl Solver {
         )?;
         self.failure.clone().map_or(Ok(()), Err)?;
         self.horizon = self.horizon.max(time);
+        self.setup.choose_stepper(self.horizon - self.clock.time, 1);
         let outcome = self
             .raise_floor(time)
             .and_then(|()| self.march(time, steady_tolerance, observer))
@@ -204,7 +211,7 @@ impl Solver {
     /// Suits the recommended scheme's floor to what the data supply up to the time `until`.
     fn raise_floor(&mut self, until: f64) -> Result<(), SolverError> {
         let parts = &self.setup.discretization;
-        if !parts.nature.needs_floor || parts.visible_floor.is_some() {
+        if !parts.nature.needs_floor || parts.visible_floor.is_some() || parts.steps.implicit {
             return Ok(());
         }
         let density = self.setup.survey().unseen_floor(self.clock.time, until);
@@ -228,6 +235,10 @@ impl Solver {
         steady_tolerance: Option<f64>,
         observer: &mut impl Observer,
     ) -> Result<bool, SolverError> {
+        if self.setup.discretization.steps.implicit {
+            return self.march_implicitly(time, steady_tolerance, observer);
+        }
+        let needs_closing = std::mem::take(&mut self.implicit.needs_closing);
         let Self { setup, slots, scratch, all_points, clock, watch, horizon, early_stop, .. } = self;
         let (grid, survey, preset) = (setup.grid(), setup.survey(), setup.discretization.scheme.preset);
         let schedule = setup.discretization.steps.schedule(clock.time, time);
@@ -237,6 +248,9 @@ impl Solver {
         });
         with_team(&setup.discretization, slots, scratch, |team| {
             let mut marcher = Marcher { team, clock, all_points: all_points.as_mut() };
+            if needs_closing {
+                marcher.resume()?;
+            }
             for end in schedule.ends() {
                 marcher.step(end, schedule.data_times)?;
                 let step = Step { time: end, grid, slots, stopped: AtomicBool::new(false) };
@@ -344,7 +358,7 @@ impl Solver {
         let floor = self.setup.discretization.visible_floor.filter(|_| self.clock.time > 0.0);
         let floor_shows =
             floor.and_then(|floor| self.setup.survey().floor_shows(floor, self.clock.time, &self.field()));
-        floor_shows.into_iter().chain(self.early_stop).collect()
+        floor_shows.into_iter().chain(self.early_stop).chain(self.implicit.findings.iter().copied()).collect()
     }
 }
 

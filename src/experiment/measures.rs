@@ -17,7 +17,7 @@ pub(super) struct Snapshot {
     l2: f64,
     peak: f64,
     lowest: f64,
-    /// u₀ in the middle of the slab.
+    /// u₀ in the middle of the slab. With unequal cells it is the polynomials' value, since no mean is centred there.
     centre: f64,
     /// The largest step in u₀ between neighbours: a shock shows here.
     largest_jump: f64,
@@ -43,6 +43,15 @@ fn steps(values: &[f64]) -> impl Iterator<Item = f64> {
     values.windows(2).map(|pair| pair[1] - pair[0])
 }
 
+/// u₀ in the middle of the slab, or the mean of both sides if that is an edge.
+fn middle_value(field: &Field) -> f64 {
+    let middle = (field.mesh.domain[0] + field.mesh.domain[1]) / 2.0;
+    match field.mesh.edge_at(middle).filter(|edge| (1..field.cells()).contains(edge)) {
+        Some(edge) => (field.value_in(edge - 1, 0, 1.0) + field.value_in(edge, 0, -1.0)) / 2.0,
+        None => field.value(0, middle),
+    }
+}
+
 impl Snapshot {
     pub fn new(t: f64, basis: &Basis, field: &Field) -> Self {
         let density: Vec<f64> = field.densities().collect();
@@ -54,7 +63,11 @@ impl Snapshot {
             l2: field.mesh.integral(density.iter().map(|u| u * u)).sqrt(),
             peak: density.iter().copied().fold(f64::MIN, f64::max),
             lowest: density.iter().copied().fold(f64::MAX, f64::min),
-            centre: (density[(density.len() - 1) / 2] + density[density.len() / 2]) / 2.0,
+            centre: if field.mesh.is_uniform() {
+                (density[(density.len() - 1) / 2] + density[density.len() / 2]) / 2.0
+            } else {
+                middle_value(field)
+            },
             largest_jump: steps(&density).map(f64::abs).fold(0.0, f64::max),
             total_variation: steps(&density).map(f64::abs).sum(),
             // P_N can have cells with no density at all.
@@ -69,8 +82,11 @@ impl KineticErrors {
     /// None if the kinetic solution vanishes at every centre, as a pulse does at first.
     pub fn new(field: &Field, kinetic: &[f64]) -> Option<Self> {
         let density: Vec<f64> = field.densities().collect();
-        let gap: f64 = density.iter().zip(kinetic).map(|(u, exact)| (u - exact).abs()).sum();
-        let total: f64 = kinetic.iter().sum();
+        let in_mean_widths =
+            |(cell, value): (usize, f64)| value * (field.mesh.width(cell) / field.mesh.mean_width());
+        let gaps = density.iter().zip(kinetic).map(|(u, exact)| (u - exact).abs());
+        let gap: f64 = gaps.enumerate().map(in_mean_widths).sum();
+        let total: f64 = kinetic.iter().copied().enumerate().map(in_mean_widths).sum();
         (total != 0.0).then(|| Self {
             relative_l1: gap / total,
             mean_error: gap / density.len() as f64,

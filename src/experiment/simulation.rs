@@ -1,4 +1,4 @@
-//! A problem solved in time.
+//! A problem solved in time, or for its steady state.
 
 use std::time::Instant;
 
@@ -10,17 +10,24 @@ use super::theta_map::ThetaMap;
 use super::{CaseError, Dataset, Outcome};
 use crate::angular::{Basis, Model, Rule, legendre};
 use crate::closure::{Closure, ClosureError};
-use crate::dg::{Execution, Field, MassBalance, Mesh, Plain, Solver, SolverError, Step, Work};
+use crate::dg::{
+    Execution, Field, MassBalance, Mesh, Plain, Solver, SolverError, SteadyState, Step, TimeStepper, Work,
+};
 use crate::spec::Simulation;
 
 #[derive(Default, Serialize)]
 struct Results {
     steps: u64,
+    /// Only if the steps were implicit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    time_stepper: Option<TimeStepper>,
     /// Wall time in the solver, without the measurements.
     seconds: f64,
-    /// Whether the run stopped early at a steady state.
+    /// Whether the run ended at a steady state, if it looked for one.
     #[serde(skip_serializing_if = "Option::is_none")]
     steady: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steady_state: Option<SteadyState>,
     work: Work,
     /// Regularizations that were needed to write the ansatz.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -36,6 +43,8 @@ struct Results {
 /// The data files of a run, as they fill up.
 struct Files {
     solution: Dataset,
+    /// Only if the cells are unequal.
+    cells: Option<Dataset>,
     coefficients: Option<Dataset>,
     ansatz: Option<Dataset>,
     error: Option<Dataset>,
@@ -46,7 +55,9 @@ struct Files {
 impl Files {
     fn new(model: Model, run: &Simulation) -> Self {
         let (problem, output) = (&run.problem, &run.output);
+        let mesh = Mesh::new(problem.domain, &run.scheme);
         Self {
+            cells: (!mesh.is_uniform()).then(|| list_cells(&mesh)),
             solution: Dataset::new("solution", &["t", "x"]).with_moments("u", model.moments()),
             coefficients: output.coefficients.then(|| {
                 Dataset::new("coefficients", &["t", "x", "mode"]).with_moments("u", model.moments())
@@ -54,13 +65,7 @@ impl Files {
             ansatz: output.ansatz.then(|| Dataset::new("ansatz", &["t", "x", "mu", "psi"])),
             error: problem.exact.is_some().then(|| Dataset::new("error", &["t", "x", "error"])),
             kinetic: problem.kinetic.is_some().then(|| Dataset::new("kinetic", &["t", "x", "u0"])),
-            theta: output.theta.then(|| {
-                ThetaMap::new(
-                    Mesh::uniform(problem.domain, run.scheme.cells),
-                    problem.final_time,
-                    output.theta_times,
-                )
-            }),
+            theta: output.theta.then(|| ThetaMap::new(mesh, problem.final_time, output.theta_times)),
         }
     }
 
@@ -83,10 +88,34 @@ impl Files {
 
     fn into_datasets(self) -> Vec<Dataset> {
         let theta = self.theta.map(|map| map.dataset);
-        [Some(self.solution), self.coefficients, self.ansatz, self.error, self.kinetic, theta]
+        [Some(self.solution), self.cells, self.coefficients, self.ansatz, self.error, self.kinetic, theta]
             .into_iter()
             .flatten()
             .collect()
+    }
+}
+
+fn list_cells(mesh: &Mesh) -> Dataset {
+    let mut cells = Dataset::new("mesh", &["x", "left", "right", "width"]);
+    for cell in 0..mesh.cells {
+        cells.push(&[mesh.position(cell, 0.0), mesh.edge(cell), mesh.edge(cell + 1), mesh.width(cell)], &[]);
+    }
+    cells
+}
+
+impl Results {
+    /// With the optional fields that this run will have.
+    fn new(run: &Simulation) -> Self {
+        let problem = &run.problem;
+        Self {
+            time_stepper: run
+                .scheme
+                .time_stepper
+                .filter(|&stepper| stepper == TimeStepper::Implicit && !problem.steady),
+            steady: (problem.steady || problem.steady_state.is_some()).then_some(false),
+            steady_state: problem.steady.then(SteadyState::default),
+            ..Self::default()
+        }
     }
 }
 
@@ -99,8 +128,7 @@ pub(super) fn outline(model: Model, run: &Simulation) -> Outcome {
         snapshot
     };
     let snapshots = run.stops().into_iter().map(snapshot).collect();
-    let results =
-        Results { steady: run.problem.steady_state.map(|_| false), errors, snapshots, ..Results::default() };
+    let results = Results { errors, snapshots, ..Results::new(run) };
     Outcome::new(results, Files::new(model, run).into_datasets())
 }
 
@@ -114,19 +142,35 @@ pub(super) fn compute(
     let basis = Basis::new(model, run.scheme.angular_nodes).map_err(SolverError::from)?;
     let rule = &basis.rule;
     let mut results =
-        Results { warnings: run.warnings.iter().map(ToString::to_string).collect(), ..Results::default() };
+        Results { warnings: run.warnings.iter().map(ToString::to_string).collect(), ..Results::new(run) };
 
     let mut clock = Instant::now();
     let mut solver = Solver::with_execution(&problem, model, &run.scheme, execution)?;
     solver.plan_until(run.problem.final_time);
+    let (mut done, mut steps_left) = (0.0, Simulation::MAX_STEPS);
+    let mut reach = |share: f64| {
+        progress((share - done).max(0.0));
+        done = share.max(done);
+    };
     for stop in run.stops() {
         let mut observer = |step: &Step| {
-            progress(1.0 / run.steps);
+            reach(step.time() / run.problem.final_time);
+            // A run that may stop early was let through whatever its final time.
+            steps_left -= 1.0;
+            if steps_left < 0.0 {
+                step.stop();
+            }
             files.theta.iter_mut().for_each(|map| map.observe(step));
         };
-        let steady = solver.advance_with(stop, run.problem.steady_state, &mut observer)?;
+        let steady = if run.problem.steady {
+            results.steady_state = Some(solver.solve_steady_with(&mut reach)?);
+            true
+        } else {
+            solver.advance_with(stop, run.problem.steady_state, &mut observer)?
+        };
+        let gave_up = !steady && solver.time() < stop;
         results.seconds += clock.elapsed().as_secs_f64();
-        results.steady = run.problem.steady_state.map(|_| steady);
+        results.steady = results.steady.map(|_| steady);
 
         let (t, field) = (solver.time(), solver.field());
         for finding in solver.findings().iter().map(ToString::to_string) {
@@ -136,7 +180,10 @@ pub(super) fn compute(
         }
         let errors =
             run.problem.exact.as_ref().map(|exact| density_errors(&field, &exact.function(), rule, t));
-        let kinetic = run.problem.kinetic.map(|known| known.density(&problem, t));
+        let kinetic = run
+            .problem
+            .kinetic
+            .map(|known| known.density(&problem, if run.problem.steady { f64::MAX.sqrt() } else { t }));
         let kinetic: Option<Vec<f64>> =
             kinetic.map(|density| (0..field.cells()).map(|cell| density(field.centre(cell))).collect());
         let mut snapshot = Snapshot::new(t, &basis, &field);
@@ -145,14 +192,17 @@ pub(super) fn compute(
         snapshot.kinetic = kinetic.as_ref().and_then(|kinetic| KineticErrors::new(&field, kinetic));
         results.errors = snapshot.errors;
         results.snapshots.push(snapshot);
-        if steady || run.output.times.contains(&stop) {
+        if steady || gave_up || run.output.times.contains(&stop) {
             files.write(t, &field, &errors.unwrap_or_default(), &kinetic.unwrap_or_default());
             if let Some(file) = &mut files.ansatz {
                 *results.ansatz_regularizations.get_or_insert(0) +=
                     write_ansatz(file, model, run, rule, t, &field, execution)?;
             }
         }
-        if steady {
+        if gave_up {
+            results.warnings.push(format!("the run was stopped at t = {t:.6} by the limit of {:e} steps; use `time_stepper: implicit`, or `final_time: steady`", Simulation::MAX_STEPS));
+        }
+        if steady || gave_up {
             break;
         }
         clock = Instant::now();

@@ -37,7 +37,12 @@ impl ThetaMap {
         step.take_theta(&mut self.theta);
         let width = self.mesh.cells.div_ceil(MOST_POSITIONS);
         for (column, cells) in self.theta.chunks(width).enumerate() {
-            let x = self.mesh.position(column * width, cells.len() as f64 - 1.0);
+            let first = column * width;
+            let x = if self.mesh.is_uniform() {
+                self.mesh.position(first, cells.len() as f64 - 1.0)
+            } else {
+                (self.mesh.edge(first) + self.mesh.edge(first + cells.len())) / 2.0
+            };
             self.dataset.push(&[step.time(), x, cells.iter().copied().fold(0.0, f64::max)], &[]);
         }
     }

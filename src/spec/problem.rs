@@ -20,6 +20,7 @@ const MAX_REGIONS: usize = 100;
 pub(super) struct ProblemKeys {
     /// The left and the right end.
     domain: [Scalar; 2],
+    /// A time, or `steady` to solve for the steady state directly.
     final_time: Scalar,
     /// Stop early once the relative change still to come is below this.
     steady_state: Option<Scalar>,
@@ -38,7 +39,7 @@ pub(super) struct ProblemKeys {
     pulses: Vec<PulseKeys>,
     /// `periodic`, one condition for both ends, or one for each. By default a vacuum.
     boundary: Option<ScalarOr<BoundaryKeys>>,
-    /// Intervals with values of their own. Their ends must be cell edges.
+    /// Intervals with values of their own. Cell edges are put on their ends.
     #[serde(default)]
     regions: Vec<RegionKeys>,
     /// The density that stands for a vacuum. By default none that shows, and 0.5e-8 in the paper's preset.
@@ -124,7 +125,10 @@ enum Ends {
 #[derive(Serialize)]
 pub(crate) struct ResolvedProblem {
     pub domain: [f64; 2],
+    /// Zero if the steady state is solved for.
     pub final_time: f64,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub steady: bool,
     pub steady_state: Option<f64>,
     sigma_a: Formula,
     sigma_s: Formula,
@@ -154,18 +158,13 @@ impl ProblemKeys {
         resolver.optional(&self.floor, "problem.floor")
     }
 
-    pub fn resolve(
-        &self,
-        cells: usize,
-        vacuum: Vacuum,
-        resolver: Resolver,
-    ) -> Result<ResolvedProblem, Fault> {
-        let mesh = Mesh::uniform(resolver.interval(&self.domain, key("domain"))?, cells);
-        let final_time = resolver.number(&self.final_time, key("final_time"))?;
+    pub fn resolve(&self, mesh: &Mesh, vacuum: Vacuum, resolver: Resolver) -> Result<ResolvedProblem, Fault> {
+        let steady = self.final_time.0.trim().eq_ignore_ascii_case("steady");
+        let final_time = if steady { 0.0 } else { resolver.number(&self.final_time, key("final_time"))? };
         Fault::unless(
-            final_time > 0.0,
+            steady || final_time > 0.0,
             key("final_time"),
-            format!("{final_time} is not after the start; give a positive time"),
+            format!("{final_time} is not after the start; give a positive time, or `steady`"),
         )?;
         let steady_state = resolver.optional(&self.steady_state, "problem.steady_state")?;
         Fault::unless(
@@ -174,7 +173,8 @@ impl ProblemKeys {
             "give a positive tolerance, such as 1e-6",
         )?;
 
-        let spans = self.region_spans(&mesh, resolver)?;
+        let on_edge = |x: f64| mesh.edge_at(x).map_or(x, |edge| mesh.edge(edge));
+        let spans: Vec<_> = self.region_spans(resolver)?.into_iter().map(|span| span.map(on_edge)).collect();
         let field =
             |name, base: &Option<Scalar>, of_region: fn(&RegionKeys) -> &Option<Scalar>, allowed, default| {
                 let read = |value, key: KeyPath| {
@@ -204,7 +204,8 @@ impl ProblemKeys {
         Ok(ResolvedProblem {
             domain: mesh.domain,
             final_time,
-            steady_state,
+            steady,
+            steady_state: steady_state.filter(|_| !steady),
             sigma_a: field("sigma_a", &self.sigma_a, |region| &region.sigma_a, COEFFICIENT, 0.0)?,
             sigma_s: field("sigma_s", &self.sigma_s, |region| &region.sigma_s, COEFFICIENT, 0.0)?,
             source: field("source", &self.source, |region| &region.source, DENSITY, 0.0)?,
@@ -222,32 +223,32 @@ impl ProblemKeys {
         })
     }
 
-    /// Each region's ends, moved onto the cell edges that they name.
-    fn region_spans(&self, mesh: &Mesh, resolver: Resolver) -> Result<Vec<[f64; 2]>, Fault> {
+    /// The left and the right end.
+    pub fn domain(&self, resolver: Resolver) -> Result<[f64; 2], Fault> {
+        resolver.interval(&self.domain, key("domain"))
+    }
+
+    /// Each region's ends.
+    pub fn region_spans(&self, resolver: Resolver) -> Result<Vec<[f64; 2]>, Fault> {
         Fault::unless(
             self.regions.len() <= MAX_REGIONS,
             key("regions"),
             format!("there are more than {MAX_REGIONS}; use a formula"),
         )?;
+        let [left, right] = self.domain(resolver)?;
+        let slack = 1e-9 * (right - left);
         let mut spans = Vec::new();
         for (index, region) in self.regions.iter().enumerate() {
             let key = key("regions").join(index).join("x");
-            let snap = |x: f64| {
-                let [left, right] = mesh.domain;
-                let slack = 1e-9 * (right - left);
+            let span = resolver.interval(&region.x, &key)?;
+            for x in span {
                 Fault::unless(
                     (left - slack..=right + slack).contains(&x),
                     &key,
                     format!("{x} is outside the domain; stay within [{left}, {right}]"),
                 )?;
-                mesh.edge_at(x).map(|edge| mesh.position(edge, -1.0)).ok_or_else(|| {
-                    let fitting = (mesh.cells..mesh.cells.saturating_add(10_000)).find(|&cells| Mesh::uniform(mesh.domain, cells).edge_at(x).is_some());
-                    let remedy = fitting.map_or(String::new(), |cells| format!(", or use a number of cells such as {cells}"));
-                    Fault::at(&key, format!("the region's edge {x} lies inside one of the {} cells; move it to a cell edge{remedy}", mesh.cells))
-                })
-            };
-            let [from, to] = resolver.interval(&region.x, &key)?;
-            spans.push([snap(from)?, snap(to)?]);
+            }
+            spans.push(span.map(|x| x.clamp(left, right)));
         }
         Ok(spans)
     }

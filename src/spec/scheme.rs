@@ -16,7 +16,12 @@ use crate::realizability::RealizabilityLimiter;
 pub(super) struct SchemeKeys {
     /// The conventions and defaults to start from. By default `recommended`.
     preset: Option<Word<Preset>>,
+    /// They are equal, unless they are graded or a region ends inside one.
     cells: Option<Scalar>,
+    /// In place of `cells`: every edge, from the left end to the right. The ends of regions are added.
+    edges: Option<Vec<Scalar>>,
+    /// Makes the cells at the walls and at the ends of regions about this many times narrower than those between.
+    grading: Option<Scalar>,
     /// The polynomial degree, 0 to 3. By default 2.
     degree: Option<Scalar>,
     /// By default 40, or as many more as the model needs.
@@ -33,6 +38,8 @@ pub(super) struct SchemeKeys {
     time_stepper: Option<Word<TimeStepper>>,
     /// A fixed step, the last one shortened. By default, equal steps within the realizability bound.
     time_step: Option<Scalar>,
+    /// The relative error allowed in one implicit step. By default 1e-5.
+    step_tolerance: Option<Scalar>,
     slope_limiter: Option<Word<SlopeLimiter>>,
     /// The minmod limiter's constant M, by default 50. Naming it chooses that limiter.
     tvb_constant: Option<Scalar>,
@@ -59,10 +66,32 @@ impl SchemeKeys {
         self.preset.map_or(Preset::Recommended, |word| word.0)
     }
 
+    pub fn grading(&self, resolver: Resolver) -> Result<Option<f64>, Fault> {
+        Fault::unless(
+            self.grading.is_none() || self.edges.is_none(),
+            "scheme.grading",
+            "listed edges cannot be graded; give `cells` in their place",
+        )?;
+        resolver.optional(&self.grading, "scheme.grading")
+    }
+
+    /// Whether the spec asks for a limiter that implicit solves do not have.
+    pub fn names_slope_limiter(&self) -> bool {
+        self.tvb_constant.is_some() || self.slope_limiter.is_some_and(|word| word.0 != SlopeLimiter::None)
+    }
+
     /// The scheme with every default written out.
     pub fn resolve(&self, model: Model, resolver: Resolver) -> Result<Scheme, Fault> {
         let cells = resolver.count(&self.cells, "scheme.cells")?;
-        let cells = *required(&cells, "scheme.cells")?;
+        let edges = self.edges.as_ref().map(|edges| resolver.numbers(edges, "scheme.edges")).transpose()?;
+        let between_edges = edges.as_ref().map(|edges| edges.len().saturating_sub(1));
+        Fault::unless(between_edges != Some(0), "scheme.edges", "give at least both ends of the domain")?;
+        Fault::unless(
+            cells.zip(between_edges).is_none_or(|(cells, between)| cells == between),
+            "scheme.cells",
+            "`edges` gives another number of cells; remove one of the two keys",
+        )?;
+        let cells = *required(&cells.or(between_edges), "scheme.cells")?;
         let mut defaults = match self.preset() {
             Preset::Paper => Scheme::new(cells),
             Preset::Recommended => Scheme::recommended(cells),
@@ -86,6 +115,7 @@ impl SchemeKeys {
         Ok(Scheme {
             preset: defaults.preset,
             cells,
+            edges,
             degree,
             angular_nodes: resolver
                 .count(&self.angular_nodes, "scheme.angular_nodes")?
@@ -107,6 +137,7 @@ impl SchemeKeys {
             collisions: self.collisions.map_or(defaults.collisions, |word| word.0),
             time_stepper: self.time_stepper.map(|word| word.0),
             time_step: resolver.optional(&self.time_step, "scheme.time_step")?,
+            step_tolerance: resolver.optional(&self.step_tolerance, "scheme.step_tolerance")?,
             slope_limiter: self.slope_limiter.map_or(defaults.slope_limiter, |word| word.0),
             tvb_constant: resolver
                 .optional(&self.tvb_constant, "scheme.tvb_constant")?

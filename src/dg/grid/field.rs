@@ -64,9 +64,14 @@ impl Field {
         self.moments
     }
 
-    /// Δx.
+    /// Δx, or its mean if the cells are unequal.
     pub fn cell_width(&self) -> f64 {
         self.mesh.mean_width()
+    }
+
+    /// The left and the right edge of `cell`.
+    pub fn edges(&self, cell: usize) -> [f64; 2] {
+        [-1.0, 1.0].map(|y| self.mesh.position(cell, y))
     }
 
     /// The centre of `cell`.

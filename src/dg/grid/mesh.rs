@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::dg::interface::Scheme;
 use crate::simd::{LANES, Lanes};
 
 /// A point this close to an edge, in cell widths, is on it.
@@ -19,6 +20,19 @@ impl Mesh {
     /// Equal cells.
     pub fn uniform(domain: [f64; 2], cells: usize) -> Self {
         Self { domain, cells, edges: None }
+    }
+
+    /// The scheme's cells. Its edges, if it has any, must ascend and span the `domain`.
+    pub fn new(domain: [f64; 2], scheme: &Scheme) -> Self {
+        let Some(edges) = &scheme.edges else { return Self::uniform(domain, scheme.cells) };
+        let (cells, mut edges) = (edges.len() - 1, edges.clone());
+        [edges[0], edges[cells]] = domain;
+        Self { domain, cells, edges: Some(edges.into()) }
+    }
+
+    #[cfg(feature = "harness")]
+    pub fn is_uniform(&self) -> bool {
+        self.edges.is_none()
     }
 
     /// The length of the domain.
@@ -49,6 +63,12 @@ impl Mesh {
         // Measured from the middle, a symmetric domain has exactly symmetric points.
         let halves = (2 * cell + 1) as f64 - self.cells as f64 + y;
         (self.domain[0] + self.domain[1]) / 2.0 + halves * self.mean_width() / 2.0
+    }
+
+    /// The edge with this `number`, from 0 to the number of cells.
+    #[cfg(feature = "harness")]
+    pub fn edge(&self, number: usize) -> f64 {
+        self.edges.as_ref().map_or_else(|| self.position(number, -1.0), |edges| edges[number])
     }
 
     /// `position`, but an edge moves a few rounding errors inwards, so that each cell sees its own side of a jump.

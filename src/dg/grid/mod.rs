@@ -2,6 +2,7 @@
 
 mod element;
 mod field;
+mod layers;
 mod mesh;
 
 pub(crate) use element::Element;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Unsteady;
 use crate::angular::{ModelError, Side};
 use crate::realizability::RealizabilityError;
 use crate::simd::VectorPath;
@@ -29,6 +30,9 @@ pub enum Input {
     TimeStep,
     TvbConstant,
     MeanMargin,
+    Edges,
+    Grading,
+    StepTolerance,
 }
 
 impl Input {
@@ -38,6 +42,13 @@ impl Input {
 
     pub(crate) fn require(self, value: f64, holds: bool, expected: &'static str) -> Result<(), SolverError> {
         if holds { Ok(()) } else { Err(SolverError::OutOfRange { input: self, value, expected }) }
+    }
+
+    pub(crate) fn require_ascending(self, positions: &[f64]) -> Result<(), SolverError> {
+        let expected = "two or more finite positions in ascending order";
+        self.require(positions.first().copied().unwrap_or_default(), positions.len() >= 2, expected)?;
+        let ascends = |pair: &[f64]| pair[0] < pair[1] && (pair[1] - pair[0]).is_finite();
+        positions.windows(2).try_for_each(|pair| self.require(pair[1], ascends(pair), expected))
     }
 }
 
@@ -62,6 +73,9 @@ impl fmt::Display for Input {
             Self::TimeStep => "the time step",
             Self::TvbConstant => "the TVB constant",
             Self::MeanMargin => "the margin for cell means",
+            Self::Edges => "a cell edge",
+            Self::Grading => "the grading",
+            Self::StepTolerance => "the tolerance of implicit steps",
         })
     }
 }
@@ -105,6 +119,20 @@ pub enum SolverError {
     BadFlux { t: f64, cell: usize, x: f64 },
     #[error("your closure failed at t = {t:.6}: {message}")]
     OwnClosure { t: f64, message: String },
+    #[error(
+        "steady states and implicit steps take collisions and streaming together; leave `collisions: split` out"
+    )]
+    SplitImplicit,
+    #[error("there is no steady state: {0}")]
+    NoSteadyState(Unsteady),
+    #[error(
+        "Newton's method did not find the steady state, and explicit steps would take too long; change the cells or the order, or give a long final time"
+    )]
+    NotConverged,
+    #[error(
+        "no implicit step from t = {t:.6} converged, however short; use a larger step tolerance, a lower order or an explicit time stepper"
+    )]
+    ImplicitStep { t: f64 },
 }
 
 /// A number as a person would write it: 300, 0.25 or 1e-30.

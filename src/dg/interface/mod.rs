@@ -2,6 +2,7 @@
 
 mod error;
 mod scheme;
+mod steady;
 mod warning;
 mod work;
 
@@ -10,5 +11,6 @@ pub(crate) use error::Plain;
 pub use error::{Input, SolverError};
 pub use scheme::{Collisions, Flux, Preset, Scheme, SlopeLimiter, TimeStepper};
 pub(crate) use scheme::{ForcedRegularization, MAX_DEGREE};
+pub use steady::{SteadyState, Unsteady};
 pub use warning::Warning;
 pub use work::{MassBalance, Work};

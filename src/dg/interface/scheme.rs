@@ -61,7 +61,7 @@ pub enum SlopeLimiter {
     Damping,
 }
 
-/// A strong-stability-preserving Runge-Kutta method.
+/// A Runge-Kutta method. The explicit ones preserve strong stability.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
@@ -75,6 +75,8 @@ pub enum TimeStepper {
     Ssp3,
     /// Ketcheson's SSP(10,4).
     Ssp4,
+    /// An L-stable method of fourth order, whose steps follow the solution and not the cells or the opacity.
+    Implicit,
 }
 
 impl TimeStepper {
@@ -91,6 +93,7 @@ impl TimeStepper {
             Self::Ssp2 => 2,
             Self::Ssp3 => 3,
             Self::Ssp4 => 10,
+            Self::Implicit => 5,
         }
     }
 }
@@ -111,6 +114,9 @@ pub struct Scheme {
     pub preset: Preset,
     /// J.
     pub cells: usize,
+    /// In place of that many equal cells, all the edges from one end to the other. See [`graded`](Self::graded).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edges: Option<Vec<f64>>,
     /// The polynomial degree k, from 0 to 3.
     pub degree: usize,
     /// n_Q. By default 40, or as many more as the model needs.
@@ -125,10 +131,13 @@ pub struct Scheme {
     pub flux: Flux,
     /// The treatment of collisions.
     pub collisions: Collisions,
-    /// By default a method of order k + 1 or more.
+    /// By default an explicit method of order k + 1 or more, unless the recommended preset finds that far dearer.
     pub time_stepper: Option<TimeStepper>,
     /// A fixed step, the last one shortened. By default, equal steps within the realizability bound.
     pub time_step: Option<f64>,
+    /// The relative error allowed in one implicit step, unless the step is fixed. By default 1e-5.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step_tolerance: Option<f64>,
     /// The slope limiter.
     pub slope_limiter: SlopeLimiter,
     /// The minmod limiter's M.
@@ -149,6 +158,7 @@ impl Scheme {
         Self {
             preset: Preset::Paper,
             cells,
+            edges: None,
             degree: 2,
             angular_nodes: None,
             tolerance,
@@ -158,6 +168,7 @@ impl Scheme {
             collisions: Collisions::Explicit,
             time_stepper: None,
             time_step: None,
+            step_tolerance: None,
             slope_limiter: SlopeLimiter::Minmod,
             tvb_constant: 50.0,
             realizability_limiter: RealizabilityLimiter::Walk,
@@ -179,8 +190,10 @@ impl Scheme {
         }
     }
 
+    /// The method of explicit steps.
     pub(crate) fn stepper(&self) -> TimeStepper {
-        self.time_stepper.unwrap_or(TimeStepper::for_degree(self.degree))
+        let named = self.time_stepper.filter(|&stepper| stepper != TimeStepper::Implicit);
+        named.unwrap_or(TimeStepper::for_degree(self.degree))
     }
 
     /// The recommended scheme takes SSP(10,4) at degree 2 as well, which halves the work for the same error.
@@ -188,15 +201,28 @@ impl Scheme {
     pub(crate) fn stepper_for(&self, problem: &Problem) -> TimeStepper {
         let takes_long_steps =
             self.preset == Preset::Recommended && self.degree == 2 && !problem.depends_on_time();
-        self.time_stepper.or(takes_long_steps.then_some(TimeStepper::Ssp4)).unwrap_or(self.stepper())
+        let named = self.time_stepper.filter(|&stepper| stepper != TimeStepper::Implicit);
+        named.or(takes_long_steps.then_some(TimeStepper::Ssp4)).unwrap_or(self.stepper())
     }
 
     pub(crate) fn check(&self) -> Result<(), SolverError> {
+        self.edges.iter().try_for_each(|edges| Input::Edges.require_ascending(edges))?;
+        let cells = self.edges.as_ref().map_or(self.cells, |edges| edges.len() - 1);
         Input::Cells.require(
-            self.cells as f64,
-            (1..=Self::MAX_CELLS).contains(&self.cells),
+            cells as f64,
+            (1..=Self::MAX_CELLS).contains(&cells),
             "a number from 1 to 1000000",
         )?;
+        if let Some(tolerance) = self.step_tolerance {
+            Input::StepTolerance.require(
+                tolerance,
+                (1e-10..=1e-1).contains(&tolerance),
+                "a number from 1e-10 to 0.1",
+            )?;
+        }
+        if self.time_stepper == Some(TimeStepper::Implicit) && self.collisions == Collisions::Split {
+            return Err(SolverError::SplitImplicit);
+        }
         Input::Degree.require(self.degree as f64, self.degree <= MAX_DEGREE, "0, 1, 2 or 3")?;
         Input::Tolerance.require(
             self.tolerance,

@@ -37,6 +37,14 @@ pub enum Warning {
     StoppedEarly { still_to_come: f64 },
     /// The angular rule is too coarse for the peak of a built-in kernel that is sampled at its nodes.
     PeakedKernel,
+    /// Newton's method failed, and time steps left this relative change still possible.
+    Marched { still_to_come: f64 },
+    /// The model has the speed zero, and what has that speed in a void never changes.
+    NotUnique,
+    /// A slope limiter was asked for, but steady states and implicit steps have none.
+    NoSlopeLimiter,
+    /// This share of the mass was moved to keep the density of an implicit solution positive.
+    MassMoved { share: f64 },
 }
 
 impl fmt::Display for Warning {
@@ -101,6 +109,18 @@ impl fmt::Display for Warning {
             ),
             Self::StoppedEarly { .. } => f.write_str(
                 "the run stopped as steady before it could be known to be; use the recommended preset, which waits for the data and the slab",
+            ),
+            Self::Marched { still_to_come } => write!(
+                f,
+                "Newton's method did not converge, so the steady state was found by marching, and may still change by the share {still_to_come:.1e}; if that is too much, try other cells or another order"
+            ),
+            Self::NotUnique => f.write_str(
+                "this model has a wave that stands still in a void, so its steady state there depends on the past, and this is the smoothest one; change the order by one",
+            ),
+            Self::NoSlopeLimiter => f.write_str("steady states and implicit steps do not use the slope limiter; leave it out, or take explicit steps"),
+            Self::MassMoved { share } => write!(
+                f,
+                "the density was negative in places, and the share {share:.1e} of the mass was moved there; use more cells, a non-negative source, or shorter steps"
             ),
             Self::PeakedKernel => f.write_str(
                 "the angular rule does not resolve the kernel's peak, so particles scatter at the wrong rate; use the recommended preset, or more angular nodes",

@@ -31,6 +31,8 @@ pub struct Work {
     pub floored_points: u64,
     /// Cells whose density decayed below 1e-100 and was held there.
     pub underflows: u64,
+    /// Implicit steps that were taken again, shorter, for their error or because Newton's method failed.
+    pub rejected_steps: u64,
 }
 
 impl AddAssign for Work {
@@ -45,6 +47,7 @@ impl AddAssign for Work {
         self.empty_points += other.empty_points;
         self.floored_points += other.floored_points;
         self.underflows += other.underflows;
+        self.rejected_steps += other.rejected_steps;
     }
 }
 

@@ -82,7 +82,9 @@ impl Transport {
                 *part = V::select(upwinded, kinetic, *part);
             }
         }
-        self.clamp::<V>(side, part);
+        if scratch.realizable {
+            self.clamp::<V>(side, part);
+        }
     }
 
     /// Rounding in a beam that leaves the other way must not drain a nearly empty neighbour.

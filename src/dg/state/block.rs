@@ -153,6 +153,19 @@ impl Block {
         change.less(V::load(self.coefficients[0]).abs().times(IDLE_CHANGE)) == Mask::ALL
     }
 
+    /// Enters the mass rates in the ledger, for a `duration`.
+    #[inline(always)]
+    pub fn book<V: Vector>(&mut self, duration: f64) {
+        let (rates, ledger) = (&self.mass_rates, &mut self.ledger);
+        ledger.emitted.add(V::load(rates.emitted).times(duration));
+        ledger.absorbed.add(V::load(rates.absorbed).times(duration));
+        for side in Side::BOTH {
+            if self.ghosts[side].is_wall() {
+                ledger.inflow.add(V::load(rates.inflow[side]) * V::load(self.per_width).times(duration));
+            }
+        }
+    }
+
     /// Asks for all that the limiter and the closure will touch, so that the cache misses overlap.
     #[inline(always)]
     pub fn prefetch(&self) {

@@ -10,6 +10,14 @@ pub(crate) struct Ledger {
     pub absorbed: Tally,
 }
 
+impl Ledger {
+    pub fn scale(&mut self, factor: f64) {
+        for tally in [&mut self.inflow, &mut self.emitted, &mut self.absorbed] {
+            *tally = Tally { sum: Lanes(tally.sum.0.map(|sum| sum * factor)), ..Tally::default() };
+        }
+    }
+}
+
 /// The same per unit time, as the last right-hand side found them.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct MassRates {

@@ -7,6 +7,7 @@ mod scratch;
 
 pub(super) use block::{Block, Breakdown, HUGE, Medium, VACUUM_DENSITY};
 pub(super) use halo::{Halo, Neighbour};
+pub(super) use ledger::MassRates;
 pub(super) use scratch::{Sampling, Scratch};
 
 /// The lengths from which blocks and scratch space are built.

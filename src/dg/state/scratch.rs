@@ -16,6 +16,8 @@ pub(crate) struct Sampling {
 pub(crate) struct Scratch {
     /// This thread's copy of the closure.
     pub closure: Box<dyn BatchClosure>,
+    /// Whether it takes realizable moments only.
+    pub realizable: bool,
     pub sampling: Sampling,
     /// The ansatz times the quadrature weight, at each angle.
     pub ansatz: Vec<Lanes>,
@@ -46,6 +48,7 @@ impl Scratch {
     pub fn new(sizes: Sizes, closure: Box<dyn BatchClosure>) -> Self {
         let by_mode = || Lanes::zeros(sizes.modes * sizes.moments);
         Self {
+            realizable: closure.nature().realizable,
             closure,
             sampling: Sampling::new(sizes),
             ansatz: Lanes::zeros(sizes.nodes),

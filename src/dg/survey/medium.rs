@@ -51,6 +51,12 @@ impl Profile {
         self.0.iter().map(|cell| rate(cell) * cell.width).sum()
     }
 
+    /// The least and the largest σ_a + σ_s.
+    pub fn opacities(&self) -> [f64; 2] {
+        let totals = self.0.iter().map(|cell| cell.absorption + cell.scattering);
+        totals.fold([f64::INFINITY, 0.0], |[least, largest], total| [least.min(total), largest.max(total)])
+    }
+
     /// The longest mean time that a particle stays, by diffusion theory: the largest τ in −(D·τ′)′ + σ_a·τ = 1.
     ///
     /// No mode decays more slowly. Particles leave through the `open` sides.

@@ -1,10 +1,13 @@
 //! A look at a problem and its scheme, for what is allowed but may spoil the answer.
 
 mod angles;
+mod cost;
 mod medium;
 mod probe;
 mod sampling;
 
+#[cfg(feature = "harness")]
+pub(super) use cost::implicit_bytes;
 use medium::Profile;
 use probe::Probe;
 
@@ -30,7 +33,7 @@ impl Survey<'_> {
     }
 
     fn probe<'a>(&'a self, datum: &'a Datum, from: f64, to: f64) -> Probe<'a> {
-        Probe::new(datum, self.mesh(), [from, to], self.parts.steps.usual_step())
+        Probe::new(datum, self.mesh(), [from, to], self.parts.steps.sampling_step(from, to))
     }
 
     fn profile(&self) -> Profile {
@@ -63,7 +66,9 @@ impl Survey<'_> {
             TimeStepper::Ssp2 => 1,
             _ => usize::MAX,
         };
-        if scheme.time_step.is_some_and(|step| step > bound * (1.0 + 1e-9)) {
+        if self.parts.steps.implicit {
+            None
+        } else if scheme.time_step.is_some_and(|step| step > bound * (1.0 + 1e-9)) {
             Some(Warning::LongStep { bound })
         } else {
             (scheme.degree > stable_up_to).then_some(Warning::UnstablePairing { degree: scheme.degree })

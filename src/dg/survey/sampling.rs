@@ -17,7 +17,8 @@ impl Survey<'_> {
             return Some(Warning::TooIntricate { input });
         }
         // The paper's preset is asked for its errors on smooth data, and the other has none on rough data.
-        if pieces.iter().all(|piece| piece.texture == Texture::Constant && piece.cut.is_none())
+        if rule.implicit
+            || pieces.iter().all(|piece| piece.texture == Texture::Constant && piece.cut.is_none())
             || rule.follows(pieces) == self.is_paper()
         {
             return None;

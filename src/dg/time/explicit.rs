@@ -33,6 +33,7 @@ pub(crate) fn step<E>(method: TimeStepper, mut take: impl FnMut(Stage) -> Result
             (2..6).try_for_each(|i| take(sixths(i, i + 1)))?;
             take(sixths(6, 6).blended(0.4))
         }
+        TimeStepper::Implicit => unreachable!("`Scheme::stepper` names an explicit method"),
     }
 }
 

@@ -59,6 +59,11 @@ impl Marcher<'_, '_> {
         self.limit_and_close(Closing::at(t))
     }
 
+    /// Limits and closes a solution that was put in the blocks from outside.
+    pub fn resume(&mut self) -> Result<(), SolverError> {
+        self.limit_and_close(Closing::at(self.clock.time))
+    }
+
     /// One time step, to the time `end`.
     pub fn step(&mut self, end: f64, data_times: DataTimes) -> Result<(), SolverError> {
         let Discretization { scheme, operator, .. } = self.team.job();

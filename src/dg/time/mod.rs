@@ -1,12 +1,14 @@
 //! Advancing the solution in time.
 
 mod explicit;
+mod implicit;
 mod march;
 mod passes;
 mod schedule;
 mod watch;
 
 pub(super) use explicit::{ssp_coefficient, stage_quadrature};
+pub(super) use implicit::{Attempt, CLOSURE_TOLERANCE, Stepper, System, Workspace, find_steady_state};
 pub(super) use march::{Clock, Marcher};
 pub(super) use passes::Discretization;
 pub(super) use schedule::StepRule;

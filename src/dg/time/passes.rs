@@ -109,15 +109,7 @@ impl Discretization {
         self.halo.fetch_fluxes(block);
         self.operator.rhs::<V>(data_times.of_stage(t, dt, stage.from), terms, block, scratch)?;
         stage.apply::<V>(dt / ssp_coefficient(self.scheme.stepper()), &scratch.rate, block);
-
-        let (duration, rates, ledger) = (stage.weight * dt, &block.mass_rates, &mut block.ledger);
-        ledger.emitted.add(V::load(rates.emitted).times(duration));
-        ledger.absorbed.add(V::load(rates.absorbed).times(duration));
-        for side in Side::BOTH {
-            if block.ghosts[side].is_wall() {
-                ledger.inflow.add(V::load(rates.inflow[side]) * V::load(block.per_width).times(duration));
-            }
-        }
+        block.book::<V>(stage.weight * dt);
         Ok(())
     }
 

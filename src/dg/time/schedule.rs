@@ -79,12 +79,14 @@ impl Schedule {
     }
 }
 
-/// How long explicit steps may be.
+/// How long steps may be.
 pub(crate) struct StepRule {
     /// The longest step that keeps cell means realizable.
     pub realizable: f64,
     /// The longest that is also accurate.
     pub accurate: f64,
+    /// Implicit steps need neither bound. Their schedule only holds the times at which one must end.
+    pub implicit: bool,
     fixed: Option<f64>,
     method: TimeStepper,
     preset: Preset,
@@ -108,12 +110,25 @@ impl StepRule {
             Preset::Paper => realizable,
             Preset::Recommended => realizable.min(decay / least_absorption),
         };
-        Self { realizable, accurate, fixed: scheme.time_step, method, preset: scheme.preset, unsteady }
+        Self {
+            realizable,
+            accurate,
+            implicit: false,
+            fixed: scheme.time_step,
+            method,
+            preset: scheme.preset,
+            unsteady,
+        }
     }
 
     /// The step where the data ask for no other.
     pub fn usual_step(&self) -> f64 {
         self.fixed.unwrap_or(self.accurate)
+    }
+
+    /// The step at which to look at a Rust closure between the times `from` and `to`.
+    pub fn sampling_step(&self, from: f64, to: f64) -> f64 {
+        if self.implicit { self.usual_step().max((to - from) / 1024.0) } else { self.usual_step() }
     }
 
     /// Whether the usual steps follow a datum with these `pieces` to the order of the method.
@@ -127,6 +142,9 @@ impl StepRule {
     }
 
     pub fn schedule(&self, from: f64, to: f64) -> Schedule {
+        if self.implicit {
+            return self.implicit_schedule(from, to);
+        }
         // A step of SSP(10,4) may be six collision times long, so a run of very few would not follow its start.
         let is_long = self.preset == Preset::Recommended && self.method == TimeStepper::Ssp4;
         let bound = if is_long { self.accurate.min(to / FEWEST_LONG_STEPS) } else { self.accurate };
@@ -152,6 +170,26 @@ impl StepRule {
             start = stretch.to;
         }
         Schedule { last: runs.pop().unwrap_or(usual), earlier: runs, data_times }
+    }
+
+    /// An error estimate cannot see what lies between the stages, so each piece of the data gets steps of its own.
+    fn implicit_schedule(&self, from: f64, to: f64) -> Schedule {
+        const STEPS_PER_PIECE: f64 = 2.0;
+        let step = self.sampling_step(from, to);
+        let pieces: Vec<_> = self.unsteady.iter().map(|datum| datum.pieces(from, to, step)).collect();
+        let whole = Run::new(from, to, f64::INFINITY, self.fixed);
+        let (mut runs, mut start) = (Vec::new(), from);
+        if !self
+            .fixed
+            .is_some_and(|fixed| pieces.iter().all(|pieces| is_gentle(pieces, STEPS_PER_PIECE * fixed)))
+        {
+            for stretch in stretches(&pieces) {
+                let needed = stretch.time_scale / STEPS_PER_PIECE;
+                runs.push(Run::new(start, stretch.to, needed, self.fixed.filter(|&fixed| fixed <= needed)));
+                start = stretch.to;
+            }
+        }
+        Schedule { last: runs.pop().unwrap_or(whole), earlier: runs, data_times: DataTimes::Inside }
     }
 }
 

@@ -57,6 +57,11 @@ impl SteadyWatch {
         }
     }
 
+    /// The time to which a long step from `time` may go, for the watch to follow the solution.
+    pub fn next_look(&self, time: f64) -> f64 {
+        time + (time / 2.0).max(self.relaxation_time / 2.0).max(1.01 * self.shortest_interval)
+    }
+
     /// Whether the solution has settled to `tolerance`. The paper's preset looks at the rate alone.
     pub fn has_settled(&mut self, slots: &[Slot<Block>], time: f64, tolerance: f64) -> bool {
         let interval = time - self.time;

@@ -1,0 +1,153 @@
+//! Steady states and implicit steps, as the solver offers them.
+
+use std::sync::atomic::AtomicBool;
+
+use super::{Observer, Solver, Step};
+use crate::dg::interface::{Preset, SolverError, SteadyState, TimeStepper, Warning};
+use crate::dg::time::{Attempt, SteadyWatch, Stepper, System, Workspace, find_steady_state};
+
+/// The change still to come at which marching counts as steady, where Newton's method has failed.
+const MARCHING_TOLERANCE: f64 = 1e-5;
+/// Marching is given up after this many relaxation times, or this many steps.
+const MOST_RELAXATION_TIMES: f64 = 100.0;
+const MOST_STEPS: f64 = 1e6;
+/// Moving more than this share of the mass to keep the density positive is worth a warning.
+const MOVED_MASS: f64 = 0.01;
+
+/// What implicit solves keep between calls.
+#[derive(Default)]
+pub(super) struct Implicit {
+    workspace: Option<Workspace>,
+    stepper: Option<Stepper>,
+    /// Whether the blocks hold a solution that an explicit step would first have to close.
+    pub needs_closing: bool,
+    /// What is doubtful about the solution now.
+    pub findings: Vec<Warning>,
+}
+
+impl Solver {
+    /// Replaces the solution by the steady state, which it solves for directly. The time does not change.
+    ///
+    /// A linear closure takes one factorization. Any other takes Newton's method, and if that fails, time steps
+    /// and a [warning](Self::warnings). Afterwards the [mass balance](Self::mass_balance) is that of unit time.
+    ///
+    /// ```
+    /// use slab_moments::{Model, Problem, Scheme, Solver};
+    ///
+    /// let thick = Problem::new(0.0, 1.0).scattering(|_| 1e6).absorption(|_| 1e-6).source(|_, _, _| 0.5e-6);
+    /// let mut solver = Solver::new(&thick, Model::Full(3), &Scheme::recommended(20))?;
+    /// solver.solve_steady()?;
+    /// assert!((solver.field().value(0, 0.5) - 0.28522).abs() < 1e-4);
+    /// # Ok::<(), slab_moments::SolverError>(())
+    /// ```
+    pub fn solve_steady(&mut self) -> Result<SteadyState, SolverError> {
+        self.solve_steady_with(|_| {})
+    }
+
+    /// Like [`solve_steady`](Self::solve_steady), and tells `progress` about what share of the work is done.
+    pub fn solve_steady_with(&mut self, mut progress: impl FnMut(f64)) -> Result<SteadyState, SolverError> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        let outcome = self.find_steady_state(&mut progress);
+        self.failure = outcome.clone().err();
+        outcome
+    }
+
+    /// The method of the steps so far. If the scheme names none, a long or stiff run makes it implicit.
+    pub fn time_stepper(&self) -> TimeStepper {
+        self.setup.time_stepper()
+    }
+
+    fn find_steady_state(&mut self, progress: &mut dyn FnMut(f64)) -> Result<SteadyState, SolverError> {
+        let (t, relaxation_time) = (self.clock.time, self.setup.survey().relaxation_time());
+        let Self { setup, slots, scratch, implicit, .. } = self;
+        let workspace = setup.workspace(&mut implicit.workspace)?;
+        let mut system = System { parts: &setup.discretization, slots, workspace };
+        let Attempt { state, converged, iterations, residual, ambiguous } =
+            find_steady_state(&mut system, t, relaxation_time, progress)?;
+        let moved = system.publish(t, &state, &mut scratch[0])?;
+        (implicit.stepper, implicit.needs_closing, implicit.findings) = (None, true, Vec::new());
+        (self.watch, self.early_stop) = (None, None);
+        let residual =
+            if converged { residual } else { self.march_to_steady_state(relaxation_time, progress)? };
+
+        let found = [
+            (converged && moved > MOVED_MASS).then_some(Warning::MassMoved { share: moved }),
+            (!converged).then_some(Warning::Marched { still_to_come: residual }),
+            ambiguous.then_some(Warning::NotUnique),
+        ];
+        self.implicit.findings.extend(found.into_iter().flatten());
+        self.initial_mass = self.field().mass();
+        Ok(SteadyState { iterations, residual, marched: !converged })
+    }
+
+    /// Takes explicit steps until the solution settles, and returns the relative change still to come.
+    fn march_to_steady_state(
+        &mut self,
+        relaxation_time: f64,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<f64, SolverError> {
+        let (start, was_implicit) = (self.clock.time, self.setup.discretization.steps.implicit);
+        let reach = MOST_STEPS * self.setup.discretization.steps.accurate;
+        if reach < 10.0 * relaxation_time {
+            return Err(SolverError::NotConverged);
+        }
+        let span = reach.min(MOST_RELAXATION_TIMES * relaxation_time);
+        let mesh = &self.setup.grid().mesh;
+        self.watch = Some(SteadyWatch::new(Preset::Recommended, mesh, relaxation_time, &self.slots, start));
+        self.setup.discretization.steps.implicit = false;
+        self.horizon = start + span;
+        self.raise_floor(start + span)?;
+        let mut observer = |step: &Step| progress((step.time() - start) / span);
+        self.march(start + span, Some(MARCHING_TOLERANCE), &mut observer)?;
+
+        // The mass balance of a steady state is that of unit time. Here it is the mean over one more crossing.
+        let (settled, crossing) = (self.clock.time, relaxation_time.min(self.setup.grid().mesh.length()));
+        self.slots.iter().for_each(|slot| slot.lock().ledger = Default::default());
+        self.march(settled + crossing, None, &mut |_: &Step| {})?;
+        self.slots.iter().for_each(|slot| slot.lock().ledger.scale(1.0 / crossing));
+        (self.clock.time, self.setup.discretization.steps.implicit, self.early_stop) =
+            (start, was_implicit, None);
+        Ok(self.watch.take().map_or(1.0, |watch| watch.still_to_come.min(1.0)))
+    }
+
+    /// `march`, by implicit steps.
+    pub(super) fn march_implicitly(
+        &mut self,
+        time: f64,
+        steady_tolerance: Option<f64>,
+        observer: &mut impl Observer,
+    ) -> Result<bool, SolverError> {
+        let Self { setup, slots, scratch, clock, watch, horizon, implicit, .. } = self;
+        let (parts, grid, survey) = (&setup.discretization, setup.grid(), setup.survey());
+        let mut system = System { parts, slots, workspace: setup.workspace(&mut implicit.workspace)? };
+        let stepper = implicit.stepper.get_or_insert_with(|| Stepper::new(system.state(), &parts.scheme));
+        let mut watch = steady_tolerance.map(|tolerance| {
+            let start = || {
+                SteadyWatch::new(Preset::Recommended, &grid.mesh, survey.relaxation_time(), slots, clock.time)
+            };
+            (watch.get_or_insert_with(start), tolerance)
+        });
+        for cut in parts.steps.schedule(clock.time, time).ends() {
+            while clock.time < cut {
+                // The watch has to see the solution a few times while it settles.
+                let next_look = watch.as_ref().map_or(cut, |(watch, _)| watch.next_look(clock.time));
+                let limit = if cut < 1.2 * next_look { cut } else { next_look };
+                (clock.time, clock.steps) = (stepper.step(&mut system, clock.time, limit)?, clock.steps + 1);
+                let moved = system.publish(clock.time, &stepper.state, &mut scratch[0])?;
+                implicit.findings.clear();
+                implicit.findings.extend((moved > MOVED_MASS).then_some(Warning::MassMoved { share: moved }));
+
+                let step = Step { time: clock.time, grid, slots, stopped: AtomicBool::new(false) };
+                observer.step(&step);
+                let is_steady = watch.as_mut().is_some_and(|(watch, tolerance)| {
+                    watch.has_settled(slots, clock.time, *tolerance)
+                        && survey.data_have_settled(clock.time, *horizon, *tolerance / 2.0)
+                });
+                if is_steady || step.stopped.into_inner() {
+                    return Ok(is_steady);
+                }
+            }
+        }
+        Ok(false)
+    }
+}

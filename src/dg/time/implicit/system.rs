@@ -1,0 +1,285 @@
+//! The scheme as a system du/dt = L(t, u): its value and its Jacobian, both from the shared operator.
+
+use nalgebra::DMatrix;
+
+use super::cells::{Cells, mass, negative_mass, read_block, share, write_block};
+use super::extension::Extension;
+use super::jacobian::{CellJacobian, Jacobian};
+use crate::angular::Side;
+use crate::closure::BatchClosure;
+use crate::dg::grid::Mesh;
+use crate::dg::interface::SolverError;
+use crate::dg::operator::{Closing, Terms};
+use crate::dg::parallel::{Job, Slot};
+use crate::dg::state::{Block, MassRates, Scratch, Sizes};
+use crate::dg::time::passes::{Discretization, Pass};
+use crate::simd::{Lanes, dispatch};
+
+/// Probes are multiplied by 2⁵⁰⁰. That is exact, and sources and inflows vanish in their rounding.
+const MAGNIFICATION: f64 = f64::from_bits((1023 + 500) << 52);
+
+/// The working memory of a [`System`].
+pub(crate) struct Workspace {
+    scratch: Scratch,
+    /// None if the closure is linear.
+    extension: Option<Extension>,
+}
+
+impl Workspace {
+    pub fn new(
+        sizes: Sizes,
+        closure: Box<dyn BatchClosure>,
+        parts: &Discretization,
+    ) -> Result<Self, SolverError> {
+        if closure.nature().linear {
+            return Ok(Self { scratch: Scratch::new(sizes, closure), extension: None });
+        }
+        let (extension, extended) = Extension::new(closure, parts.path).map_err(|_| {
+            SolverError::BadFlux { t: 0.0, cell: 0, x: parts.operator.grid.mesh.position(0, 0.0) }
+        })?;
+        Ok(Self { scratch: Scratch::new(sizes, Box::new(extended)), extension: Some(extension) })
+    }
+}
+
+/// Evaluations overwrite the blocks. [`publish`](Self::publish) puts a solution back in them.
+pub(crate) struct System<'a> {
+    pub parts: &'a Discretization,
+    pub slots: &'a [Slot<Block>],
+    pub workspace: &'a mut Workspace,
+}
+
+impl<'a> System<'a> {
+    pub(super) fn mesh(&self) -> &'a Mesh {
+        &self.parts.operator.grid.mesh
+    }
+
+    pub(super) fn extension(&mut self) -> Option<&mut Extension> {
+        self.workspace.extension.as_mut()
+    }
+
+    pub(super) fn is_linear(&self) -> bool {
+        self.workspace.extension.is_none()
+    }
+
+    pub(super) fn zeros(&self) -> Cells {
+        Cells::zeros(self.workspace.scratch.rate.len(), self.mesh().cells)
+    }
+
+    /// The isotropic density of unit mass in every cell.
+    pub(super) fn uniform(&self) -> Cells {
+        let isotropic = &self.parts.basis.isotropic;
+        self.zeros().map_with_location(|row, _, _| isotropic.get(row).copied().unwrap_or_default())
+    }
+
+    /// The solution that the blocks hold.
+    pub fn state(&self) -> Cells {
+        let mut state = self.zeros();
+        for block in self.slots.iter().map(Slot::lock) {
+            write_block(&block.coefficients, block.first, &mut state);
+        }
+        state
+    }
+
+    /// L(t, u).
+    pub(super) fn rates(&mut self, t: f64, state: &Cells) -> Result<Cells, SolverError> {
+        for mut block in self.slots.iter().map(Slot::lock) {
+            read_block(state, block.first, &mut block.coefficients);
+            self.close(t, &mut block, 1.0)?;
+        }
+        let mut rates = self.zeros();
+        for mut block in self.slots.iter().map(Slot::lock) {
+            self.parts.halo.fetch_fluxes(&mut block);
+            self.rhs(t, &mut block)?;
+            write_block(&self.workspace.scratch.rate, block.first, &mut rates);
+        }
+        Ok(rates)
+    }
+
+    fn evaluate_points(&self, block: &mut Block) {
+        let element = &self.parts.operator.grid.element;
+        dispatch!(self.parts.path, V => element.evaluate::<V>(&block.coefficients, &mut block.points));
+    }
+
+    fn close(&mut self, t: f64, block: &mut Block, magnification: f64) -> Result<(), SolverError> {
+        self.evaluate_points(block);
+        let Workspace { scratch, extension } = &mut *self.workspace;
+        extension.iter_mut().for_each(|extension| extension.prepare(block, magnification));
+        block.points.iter_mut().for_each(|moment| moment.0 = moment.0.map(|value| value * magnification));
+        let closed = self.parts.run(Pass::Close(Closing::at(t)), block, scratch);
+        extension.iter().for_each(Extension::release);
+        closed
+    }
+
+    fn rhs(&mut self, t: f64, block: &mut Block) -> Result<(), SolverError> {
+        let (operator, scratch) = (&self.parts.operator, &mut self.workspace.scratch);
+        dispatch!(self.parts.path, V => operator.rhs::<V>(t, Terms::All, block, scratch))
+    }
+
+    /// The magnified terms of each cell on its own: its inner rate, then what it sends left and right.
+    fn probe(&mut self, t: f64, block: &mut Block, terms: &mut Vec<Lanes>) -> Result<(), SolverError> {
+        self.close(t, block, MAGNIFICATION)?;
+        terms.clear();
+        terms.resize(block.coefficients.len(), Lanes::default());
+        for side in Side::BOTH {
+            let wall = block.ghosts[side].is_wall().then_some(block.end_lane(side));
+            if wall.is_none() {
+                block.ghosts[side].flux.fill(0.0);
+            }
+            for outgoing in &mut block.outgoing[side] {
+                let mut shared = std::mem::take(outgoing);
+                if let Some(lane) = wall {
+                    std::mem::swap(&mut shared.0[lane], &mut outgoing.0[lane]);
+                }
+                terms.push(shared);
+            }
+        }
+        self.rhs(t, block)?;
+        terms[..block.coefficients.len()].copy_from_slice(&self.workspace.scratch.rate);
+        Ok(())
+    }
+
+    /// ∂L/∂u by differences, in all cells at once. They are exact for a linear closure.
+    pub(super) fn jacobian(&mut self, t: f64, state: &Cells) -> Result<Jacobian, SolverError> {
+        let periodic = !self.slots[0].lock().ghosts[Side::Left].is_wall();
+        let mut cells = Vec::with_capacity(state.ncols());
+        for mut block in self.slots.iter().map(Slot::lock) {
+            if self.is_linear() {
+                block.coefficients.fill(Lanes::default());
+            } else {
+                read_block(state, block.first, &mut block.coefficients);
+            }
+            cells.extend(self.differentiate(t, &mut block)?);
+        }
+        Ok(Jacobian { cells, periodic })
+    }
+
+    fn differentiate(&mut self, t: f64, block: &mut Block) -> Result<Vec<CellJacobian>, SolverError> {
+        let (n, unknowns, centre) = (block.moments(), block.coefficients.len(), block.coefficients.clone());
+        self.evaluate_points(block);
+        let (steps, directions) = match self.extension() {
+            Some(extension) => (extension.difference_steps(block), extension.directions.clone()),
+            None => (Lanes::splat(1.0), DMatrix::identity(n, n)),
+        };
+        let (mut at_centre, mut moved) = (Vec::new(), Vec::new());
+        self.probe(t, block, &mut at_centre)?;
+        let per_step = steps.0.map(|step| 1.0 / (step * MAGNIFICATION));
+
+        let empty = |lane: usize| CellJacobian {
+            width: block.widths.0[lane],
+            inner: DMatrix::zeros(unknowns, unknowns),
+            outgoing: Side::BOTH.map(|_| DMatrix::zeros(n, unknowns)),
+        };
+        let mut cells: Vec<_> = (0..block.cells).map(empty).collect();
+        let mut slopes = vec![Vec::new(); n];
+        for mode in 0..unknowns / n {
+            // The directions are a triangular basis, so going backwards gives the slope by each moment in turn.
+            for moment in (0..n).rev() {
+                let direction = directions.column(moment);
+                block.coefficients.copy_from_slice(&centre);
+                for (coefficient, &share) in block.coefficients[mode * n..].iter_mut().zip(&direction) {
+                    add_scaled(coefficient, share, &steps);
+                }
+                self.probe(t, block, &mut moved)?;
+                for (term, at_centre) in moved.iter_mut().zip(&at_centre) {
+                    term.0 = std::array::from_fn(|lane| (term.0[lane] - at_centre.0[lane]) * per_step[lane]);
+                }
+                for later in (moment + 1..n).filter(|&later| direction[later] != 0.0) {
+                    moved
+                        .iter_mut()
+                        .zip(&slopes[later])
+                        .for_each(|(term, slope)| add_scaled(term, -direction[later], slope));
+                }
+                let per_share = 1.0 / direction[moment];
+                moved.iter_mut().for_each(|term| term.0 = term.0.map(|value| value * per_share));
+                store_column(&moved, mode * n + moment, &mut cells);
+                std::mem::swap(&mut slopes[moment], &mut moved);
+            }
+        }
+        Ok(cells)
+    }
+
+    /// The share of a uniform isotropic density that is absorbed or leaks out in unit time. Gains count too.
+    pub(super) fn loss_rate(&mut self, t: f64) -> Result<f64, SolverError> {
+        let (uniform, mut terms, mut loss) = (self.uniform(), Vec::new(), 0.0);
+        for mut block in self.slots.iter().map(Slot::lock) {
+            read_block(&uniform, block.first, &mut block.coefficients);
+            self.probe(t, &mut block, &mut terms)?;
+            // A wall that lets nothing out cancels the half current to itself, so the inner rate has no streaming.
+            loss += (0..block.cells).map(|lane| terms[0].0[lane].abs() * block.widths.0[lane]).sum::<f64>();
+        }
+        Ok(loss / MAGNIFICATION / self.mesh().length())
+    }
+
+    /// The mean of σ_a and of σ_a + σ_s in each cell.
+    pub(super) fn opacities(&self) -> Vec<[f64; 2]> {
+        let weights = &self.parts.operator.grid.element.points.weights;
+        let mut opacities = Vec::new();
+        for block in self.slots.iter().map(Slot::lock) {
+            for lane in 0..block.cells {
+                let mean = |sigma: &[Lanes]| {
+                    Lanes::column(sigma, lane).zip(weights).map(|(s, w)| s * w).sum::<f64>()
+                };
+                let absorption = mean(&block.medium.absorption);
+                opacities.push([absorption, absorption + mean(&block.medium.scattering)]);
+            }
+        }
+        opacities
+    }
+
+    /// Where the mass went in the last evaluation of L.
+    pub(super) fn mass_rates(&self) -> Vec<MassRates> {
+        self.slots.iter().map(|slot| slot.lock().mass_rates).collect()
+    }
+
+    /// Enters these `rates` in the mass balance, for a `duration`.
+    pub(super) fn book(&self, rates: &[MassRates], duration: f64) {
+        for (mut block, &rates) in self.slots.iter().map(Slot::lock).zip(rates) {
+            block.mass_rates = rates;
+            dispatch!(self.parts.path, V => block.book::<V>(duration));
+        }
+    }
+
+    /// Puts `state` in the blocks, made realizable with its mass unchanged. Returns the share of the mass moved.
+    ///
+    /// No method of second order keeps densities positive at any step. Negative means are set to zero, and all
+    /// other cells pay for that in proportion.
+    pub fn publish(&self, t: f64, state: &Cells, scratch: &mut Scratch) -> Result<f64, SolverError> {
+        let (parts, mesh, mut state) = (self.parts, self.mesh(), state.clone());
+        let debt = if parts.nature.realizable { negative_mass(mesh, &state) } else { 0.0 };
+        let moved = share(debt, mass(mesh, &state) + debt);
+        for mut block in self.slots.iter().map(Slot::lock) {
+            if moved > 0.0 && moved < 1.0 {
+                for mut cell in state.columns_mut(block.first, block.cells).column_iter_mut() {
+                    block.work.mean_repairs += u64::from(cell[0] < 0.0);
+                    cell *= if cell[0] < 0.0 { 0.0 } else { 1.0 - moved };
+                }
+            }
+            let block = &mut *block;
+            read_block(&state, block.first, &mut block.coefficients);
+            block.closed.fill(Lanes::splat(f64::INFINITY));
+            dispatch!(parts.path, V => {
+                parts.limiters.repair_means::<V>(t, block, scratch)?;
+                parts.limiters.limit_points::<V>(&parts.operator.grid.element, block, scratch);
+                Ok::<(), SolverError>(())
+            })?;
+            block.on_boundary = Default::default();
+            parts.halo.post_cells(block);
+        }
+        Ok(moved)
+    }
+}
+
+fn add_scaled(sum: &mut Lanes, factor: f64, values: &Lanes) {
+    sum.0.iter_mut().zip(values.0).for_each(|(sum, value)| *sum += factor * value);
+}
+
+/// Deals the slopes of a probe's terms out to each cell's matrices.
+fn store_column(slopes: &[Lanes], column: usize, cells: &mut [CellJacobian]) {
+    for (lane, CellJacobian { inner, outgoing: [to_left, to_right], .. }) in cells.iter_mut().enumerate() {
+        let mut rest = slopes;
+        for matrix in [inner, to_left, to_right] {
+            Lanes::extract(rest, lane, matrix.column_mut(column).as_mut_slice());
+            rest = &rest[matrix.nrows()..];
+        }
+    }
+}
