@@ -56,7 +56,7 @@ pub use angular::{Model, ModelError};
 pub use closure::{Closed, Closure, ClosureError, ClosureFault, ClosureWork, MomentClosure};
 pub use dg::{
     Collisions, Execution, Field, Flux, Input, MassBalance, Observer, Preset, Scheme, SlopeLimiter, Solver,
-    SolverError, Step, TimeStepper, Warning, Work,
+    SolverError, SteadyState, Step, TimeStepper, Unsteady, Warning, Work,
 };
 pub use problem::{Boundary, Kernel, Problem};
 pub use realizability::{RealizabilityError, RealizabilityLimiter, RealizableSet};

@@ -87,6 +87,12 @@ fn describe(record: &Record) -> String {
             line += &format!(", {}: {count}", name.replace('_', " "));
         }
     }
+    if get("time_stepper") == "implicit" {
+        line += &format!(", {} implicit steps", get("steps"));
+    }
+    if let Some(residual) = get("steady_state")["residual"].as_f64() {
+        line += &format!(", iterations: {}, residual: {residual:.1e}", get("steady_state")["iterations"]);
+    }
     line + if get("steady") == true { ", steady" } else { "" }
 }
 

@@ -9,6 +9,7 @@ mod formula;
 mod identity;
 mod key;
 mod layout;
+mod mesh;
 mod presentation;
 mod problem;
 mod published;

@@ -10,10 +10,13 @@ use super::problem::{ResolvedProblem, Vacuum};
 use super::scalar::Scalar;
 use super::times::Times;
 use crate::angular::{Model, ModelError};
-use crate::dg::{Input, Preview, Scheme, SolverError, Warning};
+use crate::dg::{Input, Preview, Scheme, SolverError, TimeStepper, Unsteady, Warning};
+use crate::problem::KnownSolution;
 
 const MAX_CELLS: usize = 100_000;
-const MAX_STEPS: f64 = 1e7;
+/// For the progress bar: about how many explicit steps a steady state, and implicit steps, are worth.
+const STEADY_COST: f64 = 100.0;
+const IMPLICIT_COST: f64 = 3000.0;
 const MAX_BYTES: f64 = 300e6;
 const MAX_THETA_TIMES: usize = 2000;
 const MAX_OUTPUT_NUMBERS: f64 = 1e7;
@@ -57,9 +60,12 @@ pub(crate) struct Simulation {
 }
 
 impl Simulation {
+    pub const MAX_STEPS: f64 = 1e7;
+
     pub(super) fn new(root: &Root, model: Model, vacuum: Vacuum, resolver: Resolver) -> Result<Self, Fault> {
         let keys = required(&root.problem, "problem")?;
-        let scheme = required(&root.scheme, "scheme")?.resolve(model, resolver)?;
+        let scheme_keys = required(&root.scheme, "scheme")?;
+        let mut scheme = scheme_keys.resolve(model, resolver)?;
         let cells = scheme.cells;
         Fault::unless(
             (1..=MAX_CELLS).contains(&cells),
@@ -67,7 +73,10 @@ impl Simulation {
             format!("there cannot be {cells} cells; give 1 to {MAX_CELLS}"),
         )?;
         scheme.check().map_err(blame)?;
-        let bytes = Preview::memory(model, &scheme);
+        let (domain, regions) = (keys.domain(resolver)?, keys.region_spans(resolver)?);
+        let mesh = super::mesh::fit(&mut scheme, scheme_keys.grading(resolver)?, domain, &regions)?;
+        let problem = keys.resolve(&mesh, vacuum, resolver)?;
+        let bytes = Preview::memory(model, &scheme, problem.steady);
         Fault::unless(
             bytes <= MAX_BYTES,
             "scheme.cells",
@@ -77,13 +86,22 @@ impl Simulation {
                 MAX_BYTES / 1e6
             ),
         )?;
-        let problem = keys.resolve(cells, vacuum, resolver)?;
+        if problem.steady {
+            root.output.iter().try_for_each(OutputKeys::require_timeless)?;
+        }
         let output =
             root.output.as_ref().unwrap_or(&OutputKeys::default()).resolve(problem.final_time, resolver)?;
         let mut simulation = Self { problem, scheme, output, steps: 0.0, warnings: Vec::new() };
         simulation.check_output_size(model)?;
         simulation.rehearse(model)?;
+        if simulation.is_implicit() && scheme_keys.names_slope_limiter() {
+            simulation.warnings.push(Warning::NoSlopeLimiter);
+        }
         Ok(simulation)
+    }
+
+    fn is_implicit(&self) -> bool {
+        self.problem.steady || self.scheme.time_stepper == Some(TimeStepper::Implicit)
     }
 
     /// The output times and the final time, ascending.
@@ -117,22 +135,50 @@ impl Simulation {
                 format!("this solution needs {condition}; remove the key or change the problem"),
             ));
         }
-        self.scheme.time_stepper = Some(self.scheme.stepper_for(&problem));
+        if self.problem.steady {
+            Fault::unless(
+                !problem.depends_on_time(),
+                "problem.final_time",
+                SolverError::NoSteadyState(Unsteady::DataChange).to_string(),
+            )?;
+            Fault::unless(
+                self.problem.kinetic != Some(KnownSolution::Ganapol),
+                "problem.kinetic",
+                "a pulse has no steady state to compare with; remove the key, or give a final time",
+            )?;
+            self.steps = STEADY_COST;
+            self.warnings = Preview::steady(&problem, model, &self.scheme)
+                .and_then(|preview| preview.check_data())
+                .map_err(blame)?;
+            return Ok(());
+        }
         let preview = Preview::new(&problem, model, &self.scheme, self.stops()).map_err(blame)?;
+        self.scheme.time_stepper = Some(preview.time_stepper());
         self.steps = preview.steps();
         let key = if self.scheme.time_step.is_some() { "scheme.time_step" } else { "problem.final_time" };
-        let remedy = "use a shorter time or fewer cells";
+        let remedy = "use a shorter time, fewer cells, or `time_stepper: implicit` without a `time_step`";
         Fault::unless(
-            self.steps <= MAX_STEPS,
+            self.steps <= Self::MAX_STEPS || self.problem.steady_state.is_some(),
             key,
-            format!("this takes {:.1e} steps, and the limit is {MAX_STEPS:e}; {remedy}", self.steps),
+            format!("this takes {:.1e} steps, and the limit is {:e}; {remedy}", self.steps, Self::MAX_STEPS),
         )?;
+        self.steps = self.steps.clamp(if self.is_implicit() { IMPLICIT_COST } else { 0.0 }, Self::MAX_STEPS);
         self.warnings = preview.check_data().map_err(blame)?;
         Ok(())
     }
 }
 
 impl OutputKeys {
+    fn require_timeless(&self) -> Result<(), Fault> {
+        let remedy = "a steady state has no history; remove this key, or give a final time";
+        Fault::unless(
+            matches!(&self.times, Times::Listed(times) if times.is_empty()),
+            "output.times",
+            remedy,
+        )?;
+        Fault::unless(!self.theta, "output.theta", remedy)
+    }
+
     fn resolve(&self, final_time: f64, resolver: Resolver) -> Result<Output, Fault> {
         let times = self.times.resolve(final_time, resolver)?;
         let theta_times = resolver.count(&self.theta_times, "output.theta_times")?;
@@ -157,7 +203,7 @@ fn blame(error: SolverError) -> Fault {
         SolverError::Model(ModelError::Nodes { .. }) => "scheme.angular_nodes",
         SolverError::Limiter(_) => "scheme.realizability_limiter",
         SolverError::BadKernel { .. } => "problem.kernel",
-        SolverError::SplitKernel => "scheme.collisions",
+        SolverError::SplitKernel | SolverError::SplitImplicit => "scheme.collisions",
         SolverError::OutOfRange { input, .. } | SolverError::BadValue { input, .. } => match input {
             Input::Domain => "problem.domain",
             Input::Absorption => "problem.sigma_a",
@@ -170,6 +216,9 @@ fn blame(error: SolverError) -> Fault {
             Input::Floor => "problem.floor",
             Input::Time => "problem.final_time",
             Input::Cells => "scheme.cells",
+            Input::Edges => "scheme.edges",
+            Input::Grading => "scheme.grading",
+            Input::StepTolerance => "scheme.step_tolerance",
             Input::Degree => "scheme.degree",
             Input::Tolerance => "scheme.tolerance",
             Input::Restart => "scheme.restart_iterations",
