@@ -72,7 +72,6 @@ impl Basis {
     }
 
     /// N, if the functions span the polynomials up to that degree and nothing else.
-    #[allow(dead_code)]
     pub fn polynomial_degree(&self) -> Option<usize> {
         self.functions.polynomial_degree()
     }

@@ -115,6 +115,18 @@ impl Rule {
         self.nodes.iter().copied().zip(self.weights.iter().copied())
     }
 
+    /// The points and weights of a rule on [-1, 1], moved to [`from`, `to`].
+    pub fn on(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> + use<'_> {
+        let (centre, half) = ((from + to) / 2.0, (to - from) / 2.0);
+        self.points().map(move |(y, weight)| (centre + half * y, half * weight))
+    }
+
+    /// These `nodes`, without the second copy of one that two panels share.
+    #[cfg(feature = "harness")]
+    pub fn distinct(&self, nodes: Range<usize>) -> impl Iterator<Item = usize> {
+        nodes.clone().filter(move |&q| q == nodes.start || self.nodes[q] - self.nodes[q - 1] > 1e-12)
+    }
+
     pub fn integrate(&self, mut f: impl FnMut(f64) -> f64) -> f64 {
         self.points().map(|(x, w)| w * f(x)).sum()
     }

@@ -19,7 +19,6 @@ pub(crate) struct Nature {
     /// The ansatz is strictly positive, so a true vacuum gets a floor.
     pub needs_floor: bool,
     /// The flux and the ansatz are linear in the moments.
-    #[allow(dead_code)]
     pub linear: bool,
 }
 

@@ -9,6 +9,8 @@ mod preview;
 
 mod solver;
 
+mod readout;
+
 mod setup;
 
 mod survey;
@@ -31,7 +33,7 @@ mod interface;
 
 pub use grid::Field;
 pub use interface::{
-    Collisions, Flux, Input, MassBalance, Preset, Scheme, SlopeLimiter, SolverError, SteadyState,
+    Collisions, Currents, Flux, Input, MassBalance, Preset, Scheme, SlopeLimiter, SolverError, SteadyState,
     TimeStepper, Unsteady, Warning, Work,
 };
 pub use solver::{Execution, Observer, Solver, Step};
@@ -41,4 +43,5 @@ pub(crate) use {
     interface::{ForcedRegularization, Plain},
     limit::limit_field,
     preview::Preview,
+    readout::Readout,
 };

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::data::{Datum, Density, InitialState, LOWEST_FLOOR, sample_medium};
+use super::data::{Datum, Density, InitialState, LOWEST_FLOOR, MediumData};
 use super::grid::{Element, Grid, Mesh};
 use super::interface::{self, Input, Preset, Scheme, SolverError, TimeStepper};
 use super::limit::Limiters;
-use super::operator::{Collisions, KernelMatrix, Operator, Source, Transport, Walls};
+use super::operator::{Collisions, Operator, Source, Transport, Uncollided, Walls};
 use super::state::{Block, Halo, Medium, Neighbour, Scratch, Sizes};
 use super::survey::Survey;
-use super::time::{CLOSURE_TOLERANCE, Discretization, StepRule, Workspace, ssp_coefficient};
-use crate::angular::{Basis, Model};
+use super::time::{CLOSURE_TOLERANCE, Discretization, StepRule, Workspace};
+use crate::angular::{Basis, Model, Side};
 use crate::closure::{self, Adapter, BatchClosure, ClosureOptions, MomentClosure};
 use crate::problem::Problem;
 use crate::simd::Dispatcher;
@@ -44,11 +44,6 @@ impl Setup {
         check_geometry(problem, &grid.mesh)?;
         scheme.edges.iter().try_for_each(|edges| check_edges(edges, problem.domain))?;
         let basis = Arc::new(Basis::new(model, scheme.angular_nodes)?);
-        let kernel =
-            problem.kernel.anisotropic().map(|kernel| KernelMatrix::new(&basis, kernel)).transpose()?;
-        if kernel.is_some() && scheme.collisions == interface::Collisions::Split {
-            return Err(SolverError::SplitKernel);
-        }
 
         let closure = new_closure(&basis, own.clone(), scheme, path)?;
         let nature = closure.nature();
@@ -60,22 +55,24 @@ impl Setup {
         let initial =
             InitialState::new(problem, density(Input::Initial, &problem.initial).with_floor(initial_floor));
         let has_source = problem.source.as_constant() != Some(0.0);
-        let [left, right] = problem.domain;
-        let filter = closure.filter().unwrap_or_default().iter().map(|rate| rate / (right - left)).collect();
+        let medium = MediumData::new(problem, scheme.preset);
+        let media = medium.sample_all(0.0, &grid)?;
+        let collisions = Collisions::new(problem, &grid.mesh, &*closure, scheme.preset)?;
+        if !collisions.is_isotropic() && scheme.collisions == interface::Collisions::Split {
+            return Err(SolverError::SplitKernel);
+        }
         let operator = Operator {
             transport: Transport::new(&grid, scheme.flux, nature, path),
             walls: Walls::new(problem, &basis, scheme.preset, visible_floor, path),
-            collisions: Collisions { isotropic: basis.isotropic.clone(), kernel, filter },
             source: Source { density: has_source.then(|| density(Input::Source, &problem.source)) },
+            uncollided: Uncollided::new(problem, &grid, &basis, &collisions)?,
+            medium,
+            collisions,
             grid,
         };
         let limiters = Limiters::new(scheme, &*closure);
 
-        let Grid { mesh, element } = &operator.grid;
-        let media: Vec<Medium> = mesh
-            .blocks()
-            .map(|first| sample_medium(problem, scheme.preset, &operator.grid, first))
-            .collect::<Result<_, _>>()?;
+        let element = &operator.grid.element;
         let densities = operator.walls.inflows.iter().chain([&operator.source.density]).flatten();
         let sizes = Sizes {
             moments: basis.len(),
@@ -85,23 +82,11 @@ impl Setup {
             shared_modes: limiters.shared_modes(),
             formula: densities.map(Density::scratch_len).fold(initial.density.scratch_len(), usize::max),
             has_source,
-            has_kernel: operator.collisions.needs_ansatz(),
-        };
-        let unsteady = Datum::densities(problem).into_iter().filter(Datum::is_unsteady).collect();
-        let absorptions =
-            media.iter().flat_map(|medium| &medium.absorption[..sizes.points]).flat_map(|lanes| lanes.0);
-        // The exact collision step needs no short steps.
-        let least_absorption = match scheme.collisions {
-            interface::Collisions::Explicit => absorptions.fold(f64::INFINITY, f64::min),
-            interface::Collisions::Split => 0.0,
+            has_rays: operator.uncollided.is_some(),
+            has_kernel: !operator.collisions.is_isotropic(),
         };
         let mut discretization = Discretization {
-            steps: StepRule::new(
-                scheme,
-                realizability_bound(&operator, scheme, &media),
-                least_absorption,
-                unsteady,
-            ),
+            steps: StepRule::new(scheme, &operator, &media, Datum::unsteady(problem)),
             visible_floor,
             halo: Halo::new(sizes, media.len()),
             scheme: scheme.clone(),
@@ -185,28 +170,6 @@ fn new_closure(
     Ok(if let Some(own) = own { Box::new(Adapter::new(own, closure)) } else { closure })
 }
 
-/// (3.13) with equality, for each Euler step of the Runge-Kutta method, in the cell where it is tightest.
-fn realizability_bound(operator: &Operator, scheme: &Scheme, media: &[Medium]) -> f64 {
-    let Grid { mesh, element } = &operator.grid;
-    let loss = operator.collisions.kernel.as_ref().map_or(1.0, |kernel| kernel.largest_loss);
-    let damping = operator.collisions.filter.iter().copied().fold(0.0, f64::max);
-    let mut bound = f64::INFINITY;
-    for (first, medium) in mesh.blocks().zip(media) {
-        for lane in 0..mesh.cells_from(first) {
-            let rates = medium.absorption.iter().zip(&medium.scattering);
-            let total = match scheme.collisions {
-                interface::Collisions::Split => 0.0,
-                interface::Collisions::Explicit => {
-                    rates.map(|(a, s)| a.0[lane] + loss * s.0[lane]).fold(0.0, f64::max) + damping
-                }
-            };
-            let streaming = element.edge_weight() * mesh.width(first + lane);
-            bound = bound.min(ssp_coefficient(scheme.stepper()) * streaming / (1.0 + total * streaming));
-        }
-    }
-    bound
-}
-
 fn check_edges(edges: &[f64], [left, right]: [f64; 2]) -> Result<(), SolverError> {
     let least_width = 1e-12 * left.abs().max(right.abs());
     for (edge, end) in [(edges[0], left), (edges[edges.len() - 1], right)] {
@@ -230,6 +193,13 @@ fn check_geometry(problem: &Problem, mesh: &Mesh) -> Result<(), SolverError> {
     )?;
     if let Some(floor) = problem.floor {
         Input::Floor.require(floor, (LOWEST_FLOOR..=1e90).contains(&floor), "a number from 1e-90 to 1e90")?;
+    }
+    for reflection in Side::BOTH.map(|side| problem.reflection(side)) {
+        Input::Reflection.require(
+            reflection.total(),
+            reflection.is_possible(),
+            "shares of zero or more that add up to at most 1",
+        )?;
     }
     for pulse in &problem.pulses {
         Input::Pulse.require(

@@ -8,9 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use implicit::Implicit;
 
 use super::data::LOWEST_FLOOR;
-use super::grid::{Field, Grid};
-use super::interface::{Input, MassBalance, Preset, Scheme, SolverError, Warning, Work};
+use super::grid::Field;
+use super::interface::{Currents, Input, MassBalance, Preset, Scheme, SolverError, Warning, Work};
+use super::operator::When;
 use super::parallel::{Slot, with_team};
+use super::readout::Readout;
 use super::setup::Setup;
 use super::state::{Block, Scratch};
 use super::time::{Clock, Marcher, SteadyWatch};
@@ -43,21 +45,23 @@ impl Default for Execution {
 
 /// A finished time step, as an [`Observer`] sees it.
 pub struct Step<'a> {
-    time: f64,
-    grid: &'a Grid,
-    slots: &'a [Slot<Block>],
+    readout: Readout<'a>,
     stopped: AtomicBool,
 }
 
-impl Step<'_> {
+impl<'a> Step<'a> {
+    fn new(setup: &'a Setup, slots: &'a [Slot<Block>], t: f64) -> Self {
+        Self { readout: Readout { setup, slots, t, when: When::At(t) }, stopped: AtomicBool::new(false) }
+    }
+
     /// The time reached.
     pub fn time(&self) -> f64 {
-        self.time
+        self.readout.t
     }
 
     /// The solution now.
     pub fn field(&self) -> Field {
-        field(self.grid, self.slots)
+        self.readout.field()
     }
 
     /// Ends the run after this step. The solver can be advanced again later.
@@ -67,7 +71,7 @@ impl Step<'_> {
 
     /// Writes each cell's largest realizability limiter θ since the last call.
     pub fn take_theta(&self, theta: &mut [f64]) {
-        for (slot, theta) in self.slots.iter().zip(theta.chunks_mut(LANES)) {
+        for (slot, theta) in self.readout.slots.iter().zip(theta.chunks_mut(LANES)) {
             Lanes::deinterleave(&[std::mem::take(&mut slot.lock().theta)], theta);
         }
     }
@@ -253,7 +257,7 @@ impl Solver {
             }
             for end in schedule.ends() {
                 marcher.step(end, schedule.data_times)?;
-                let step = Step { time: end, grid, slots, stopped: AtomicBool::new(false) };
+                let step = Step::new(setup, slots, end);
                 observer.step(&step);
                 if let Some((watch, tolerance)) = &mut watch
                     && watch.has_settled(slots, end, *tolerance)
@@ -285,7 +289,7 @@ impl Solver {
             |cell| (0..=field.degree()).map(|mode| field.coefficients(cell, mode)[0].abs()).sum::<f64>();
         let floor = self.setup.discretization.visible_floor.unwrap_or(self.floor) * (field.mesh.length() + t);
         if field.mesh.integral((0..field.cells()).map(size))
-            <= MOST_GROWTH * (survey.supply(0.0, t) + 2.0 * floor)
+            <= MOST_GROWTH * survey.most_multiplication(t) * (survey.supply(0.0, t) + 2.0 * floor)
         {
             return Ok(());
         }
@@ -317,7 +321,17 @@ impl Solver {
 
     /// The solution now.
     pub fn field(&self) -> Field {
-        field(self.setup.grid(), &self.slots)
+        self.readout().field()
+    }
+
+    /// The currents through the two faces now. It fails only if the closure does.
+    pub fn currents(&self) -> Result<Currents, SolverError> {
+        self.readout().currents()
+    }
+
+    pub(crate) fn readout(&self) -> Readout<'_> {
+        let t = self.clock.time;
+        Readout { setup: &self.setup, slots: &self.slots, t, when: When::At(t) }
     }
 
     /// The work and the repairs so far.
@@ -343,6 +357,9 @@ impl Solver {
             balance.emitted += total(block.ledger.emitted.sum);
             balance.absorbed += total(block.ledger.absorbed.sum);
         }
+        if let Some(rays) = &self.setup.discretization.operator.uncollided {
+            rays.account(When::Over(0.0, self.clock.time), self.clock.time, &mut balance);
+        }
         balance.defect =
             balance.current - balance.initial - balance.inflow - balance.emitted + balance.absorbed;
         balance
@@ -360,12 +377,4 @@ impl Solver {
             floor.and_then(|floor| self.setup.survey().floor_shows(floor, self.clock.time, &self.field()));
         floor_shows.into_iter().chain(self.early_stop).chain(self.implicit.findings.iter().copied()).collect()
     }
-}
-
-fn field(grid: &Grid, slots: &[Slot<Block>]) -> Field {
-    let mut field = Field::zeros(grid.mesh.clone(), grid.element.modes, slots[0].lock().moments());
-    for block in slots.iter().map(Slot::lock) {
-        field.set_block(block.first, &block.coefficients);
-    }
-    field
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::faces::Rates;
 use super::norms::{Errors, cell_errors};
 use crate::angular::{Basis, Rule};
 use crate::dg::Field;
@@ -24,6 +25,8 @@ pub(super) struct Snapshot {
     total_variation: f64,
     /// The largest |⟨μψ⟩| / ⟨ψ⟩.
     largest_flux_ratio: f64,
+    #[serde(flatten)]
+    pub rates: Rates,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub errors: Option<Errors>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,6 +75,7 @@ impl Snapshot {
             total_variation: steps(&density).map(f64::abs).sum(),
             // P_N can have cells with no density at all.
             largest_flux_ratio: ratios.filter(|ratio| ratio.is_finite()).fold(0.0, f64::max),
+            rates: Rates::default(),
             errors: None,
             kinetic: None,
         }

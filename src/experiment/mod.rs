@@ -1,5 +1,6 @@
 //! From cases to stored records. Each kind of experiment has a file with `outline` and `compute`.
 
+mod faces;
 mod facet_count;
 mod files;
 mod limiter_example;
@@ -17,7 +18,6 @@ pub(crate) use outcome::{Dataset, Outcome, leaves};
 pub(crate) use runner::{Finished, Job, Progress, Runner, Shard};
 pub(crate) use store::{Freshness, Lookup, Record, Store};
 
-use crate::closure::ClosureError;
 use crate::dg::{Execution, SolverError};
 use crate::realizability::RealizabilityError;
 use crate::spec::{Case, Task};
@@ -29,8 +29,6 @@ pub(crate) enum CaseError {
     Solver(#[from] SolverError),
     #[error(transparent)]
     Realizability(#[from] RealizabilityError),
-    #[error("at t = {t:.6} in cell {cell}, the ansatz of the mean cannot be written: {source}")]
-    Ansatz { t: f64, cell: usize, source: ClosureError },
     #[error("`{0}` is not a finite number; check the formulas that it is computed from")]
     NotFinite(String),
     #[error(

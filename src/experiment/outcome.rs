@@ -36,14 +36,17 @@ impl Dataset {
         self.values.iter().copied().skip(index).step_by(self.columns.len())
     }
 
-    /// CSV in which every number reads back exactly.
+    /// CSV in which every number reads back exactly. The column `side` holds ∓1, and is written in words.
     pub(super) fn to_csv(&self) -> String {
         use std::fmt::Write;
         let mut text = self.columns.join(",");
         for (index, &value) in self.values.iter().enumerate() {
             let separator = if index % self.columns.len() == 0 { '\n' } else { ',' };
             // Writing to a string cannot fail.
-            let _ = write!(text, "{separator}{}", crate::dg::Plain(value));
+            let _ = match self.columns[index % self.columns.len()].as_str() {
+                "side" => write!(text, "{separator}{}", if value < 0.0 { "left" } else { "right" }),
+                _ => write!(text, "{separator}{}", crate::dg::Plain(value)),
+            };
         }
         text + "\n"
     }
@@ -52,8 +55,12 @@ impl Dataset {
     pub(super) fn from_csv(name: &str, text: &str) -> Option<Self> {
         let mut lines = text.lines();
         let mut dataset = Self::new(name, &lines.next()?.split(',').collect::<Vec<_>>());
-        dataset.values =
-            lines.flat_map(|line| line.split(',')).map(str::parse).collect::<Result<_, _>>().ok()?;
+        let number = |cell: &str| match cell {
+            "left" => Ok(-1.0),
+            "right" => Ok(1.0),
+            _ => cell.parse(),
+        };
+        dataset.values = lines.flat_map(|line| line.split(',')).map(number).collect::<Result<_, _>>().ok()?;
         dataset.values.len().is_multiple_of(dataset.columns.len()).then_some(dataset)
     }
 }

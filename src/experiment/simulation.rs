@@ -4,12 +4,12 @@ use std::time::Instant;
 
 use serde::Serialize;
 
+use super::faces::{Rates, write_ansatz, write_exit};
 use super::measures::{KineticErrors, Snapshot, density_errors};
 use super::norms::Errors;
 use super::theta_map::ThetaMap;
 use super::{CaseError, Dataset, Outcome};
-use crate::angular::{Basis, Model, Rule, legendre};
-use crate::closure::{Closure, ClosureError};
+use crate::angular::{Basis, Model};
 use crate::dg::{
     Execution, Field, MassBalance, Mesh, Plain, Solver, SolverError, SteadyState, Step, TimeStepper, Work,
 };
@@ -45,6 +45,8 @@ struct Files {
     solution: Dataset,
     /// Only if the cells are unequal.
     cells: Option<Dataset>,
+    currents: Dataset,
+    exit: Option<Dataset>,
     coefficients: Option<Dataset>,
     ansatz: Option<Dataset>,
     error: Option<Dataset>,
@@ -59,6 +61,8 @@ impl Files {
         Self {
             cells: (!mesh.is_uniform()).then(|| list_cells(&mesh)),
             solution: Dataset::new("solution", &["t", "x"]).with_moments("u", model.moments()),
+            currents: Rates::history(run),
+            exit: output.exit.then(|| Dataset::new("exit", &["t", "side", "mu", "psi"])),
             coefficients: output.coefficients.then(|| {
                 Dataset::new("coefficients", &["t", "x", "mode"]).with_moments("u", model.moments())
             }),
@@ -88,10 +92,19 @@ impl Files {
 
     fn into_datasets(self) -> Vec<Dataset> {
         let theta = self.theta.map(|map| map.dataset);
-        [Some(self.solution), self.cells, self.coefficients, self.ansatz, self.error, self.kinetic, theta]
-            .into_iter()
-            .flatten()
-            .collect()
+        [
+            Some(self.solution), self.cells,
+            self.coefficients,
+            self.ansatz,
+            self.error,
+            self.kinetic,
+            theta,
+            Some(self.currents),
+            self.exit,
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 }
 
@@ -123,6 +136,7 @@ pub(super) fn outline(model: Model, run: &Simulation) -> Outcome {
     let errors = run.problem.exact.as_ref().map(|_| Errors::default());
     let snapshot = |t| {
         let mut snapshot = Snapshot::default();
+        snapshot.rates = Rates::outline(run);
         (snapshot.t, snapshot.errors, snapshot.kinetic) =
             (t, errors, run.problem.kinetic.map(|_| KineticErrors::default()));
         snapshot
@@ -190,15 +204,21 @@ pub(super) fn compute(
         snapshot.errors =
             errors.as_ref().map(|cells| cells.iter().copied().fold(Errors::default(), Errors::join));
         snapshot.kinetic = kinetic.as_ref().and_then(|kinetic| KineticErrors::new(&field, kinetic));
+        let readout = solver.readout();
+        snapshot.rates = Rates::new(run, readout.currents()?, &field.mesh, &readout.absorption()?);
         results.errors = snapshot.errors;
-        results.snapshots.push(snapshot);
         if steady || gave_up || run.output.times.contains(&stop) {
             files.write(t, &field, &errors.unwrap_or_default(), &kinetic.unwrap_or_default());
             if let Some(file) = &mut files.ansatz {
                 *results.ansatz_regularizations.get_or_insert(0) +=
-                    write_ansatz(file, model, run, rule, t, &field, execution)?;
+                    write_ansatz(file, t, rule, &field.mesh, readout)?;
             }
+            if let Some(file) = &mut files.exit {
+                write_exit(file, t, rule, readout)?;
+            }
+            snapshot.rates.write(t, &mut files.currents);
         }
+        results.snapshots.push(snapshot);
         if gave_up {
             results.warnings.push(format!("the run was stopped at t = {t:.6} by the limit of {:e} steps; use `time_stepper: implicit`, or `final_time: steady`", Simulation::MAX_STEPS));
         }
@@ -238,36 +258,4 @@ fn not_steady(still_to_come: Option<f64>) -> String {
     let estimate = still_to_come
         .map_or(String::new(), |share| format!(" (the solution may still change by the share {share:.1e})"));
     format!("no steady state was reached by the final time{estimate}; raise final_time or steady_state")
-}
-
-/// Writes the ansatz of each cell mean at the distinct nodes. Returns how many were regularized.
-fn write_ansatz(
-    file: &mut Dataset,
-    model: Model,
-    run: &Simulation,
-    rule: &Rule,
-    t: f64,
-    field: &Field,
-    execution: Execution,
-) -> Result<u64, CaseError> {
-    let failed = |cell| move |source: ClosureError| CaseError::Ansatz { t, cell, source };
-    let closure = model
-        .is_entropy_based()
-        .then(|| Closure::with_options(model, rule.len(), run.scheme.tolerance, execution.path));
-    let mut closure = closure.transpose().map_err(failed(0))?;
-    for cell in 0..field.cells() {
-        let mean = field.cell_mean(cell);
-        let series =
-            |&mu: &f64| legendre(mu).zip(mean).enumerate().map(|(l, (p, u))| (l as f64 + 0.5) * p * u).sum();
-        let ansatz = match &mut closure {
-            Some(closure) => closure.close(mean).map_err(failed(cell))?.ansatz,
-            None => rule.nodes.iter().map(series).collect(),
-        };
-        for (q, (&mu, psi)) in rule.nodes.iter().zip(ansatz).enumerate() {
-            if q != rule.len() / 2 {
-                file.push(&[t, field.centre(cell), mu, psi], &[]);
-            }
-        }
-    }
-    Ok(closure.map_or(0, |closure| closure.work().regularizations))
 }

@@ -1,43 +1,7 @@
 //! A problem, built up from Rust closures.
 
-use super::{Function, Kernel, Varies};
-
-/// What happens at one end of the slab.
-#[derive(Clone, Debug)]
-pub struct Boundary(pub(crate) Wall);
-
-#[derive(Clone, Debug)]
-pub(crate) enum Wall {
-    Inflow(Inflow),
-    Reflecting,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Inflow {
-    pub psi: Function,
-    /// Scales ψ so that ⟨ψ⟩ has this value under the angular rule.
-    pub density: Option<f64>,
-}
-
-impl Boundary {
-    /// Nothing comes in.
-    pub fn vacuum() -> Self {
-        Self(Wall::Inflow(Inflow { psi: Function::constant(0.0), density: None }))
-    }
-
-    /// The density ψ(t, μ) outside the slab.
-    ///
-    /// Only the directions that enter count, except in the paper's scheme, which uses all μ (Section 3.1).
-    pub fn inflow(psi: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
-        let psi = Function::new(Varies { t: true, x: false, mu: true }, move |t, _, mu| psi(t, mu));
-        Self(Wall::Inflow(Inflow { psi, density: None }))
-    }
-
-    /// A mirror: ψ(μ) = ψ(−μ).
-    pub fn reflecting() -> Self {
-        Self(Wall::Reflecting)
-    }
-}
+use super::{Boundary, Function, Inflow, Kernel, Reflection, Varies, Wall};
+use crate::angular::Side;
 
 /// `strength · δ(x − position)` in the initial density.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
@@ -45,6 +9,9 @@ pub(crate) struct Pulse {
     #[serde(rename = "x")]
     pub position: f64,
     pub strength: f64,
+    /// Whether its unscattered part is carried exactly, and not by the model.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub exact: bool,
 }
 
 /// The kinetic equation ∂ψ/∂t + μ·∂ψ/∂x + σ_a·ψ = σ_s·C(ψ) + S with its data.
@@ -56,6 +23,8 @@ pub struct Problem {
     pub(crate) absorption: Function,
     pub(crate) scattering: Function,
     pub(crate) kernel: Kernel,
+    /// Intervals with a kernel of their own. A later one wins.
+    pub(crate) local_kernels: Vec<([f64; 2], Kernel)>,
     pub(crate) source: Function,
     pub(crate) initial: Function,
     pub(crate) pulses: Vec<Pulse>,
@@ -76,6 +45,7 @@ impl Problem {
             absorption: Function::constant(0.0),
             scattering: Function::constant(0.0),
             kernel: Kernel::isotropic(),
+            local_kernels: Vec::new(),
             source: Function::constant(0.0),
             initial: Function::constant(0.0),
             pulses: Vec::new(),
@@ -84,7 +54,7 @@ impl Problem {
         }
     }
 
-    /// Sets σ_a(x).
+    /// Sets σ_a(x). It may be negative, for a multiplying medium, as long as σ_a + σ_s is not.
     pub fn absorption(self, sigma: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         Self { absorption: of_position(sigma), ..self }
     }
@@ -92,6 +62,22 @@ impl Problem {
     /// Sets σ_s(x).
     pub fn scattering(self, sigma: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         Self { scattering: of_position(sigma), ..self }
+    }
+
+    /// Sets σ_a(t, x).
+    pub fn absorption_in_time(self, sigma: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
+        Self { absorption: of_time_and_position(sigma), ..self }
+    }
+
+    /// Sets σ_s(t, x).
+    pub fn scattering_in_time(self, sigma: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
+        Self { scattering: of_time_and_position(sigma), ..self }
+    }
+
+    /// Sets the scattering kernel of the cells whose centres lie between `from` and `to`.
+    pub fn kernel_between(mut self, from: f64, to: f64, kernel: Kernel) -> Self {
+        self.local_kernels.push(([from, to], kernel));
+        self
     }
 
     /// Sets the scattering kernel.
@@ -112,7 +98,13 @@ impl Problem {
 
     /// Adds `strength · δ(x − position)` to the initial density. Its mass is twice its strength.
     pub fn pulse(mut self, position: f64, strength: f64) -> Self {
-        self.pulses.push(Pulse { position, strength });
+        self.pulses.push(Pulse { position, strength, exact: false });
+        self
+    }
+
+    /// Like [`pulse`](Self::pulse), but the particles are carried exactly until they first scatter.
+    pub fn exact_pulse(mut self, position: f64, strength: f64) -> Self {
+        self.pulses.push(Pulse { position, strength, exact: true });
         self
     }
 
@@ -133,11 +125,31 @@ impl Problem {
         Self { floor: Some(floor), ..self }
     }
 
-    /// Whether the source or an inflow may depend on t.
-    pub(crate) fn depends_on_time(&self) -> bool {
-        let is_unsteady = |wall: &Wall| matches!(wall, Wall::Inflow(inflow) if inflow.psi.varies.t);
-        self.source.varies.t || self.walls.iter().flatten().any(is_unsteady)
+    /// The wall on `side`, unless that is a mirror or the ends are joined.
+    pub(crate) fn inflow(&self, side: Side) -> Option<&Inflow> {
+        self.walls.as_ref()?[side].inflow()
     }
+
+    pub(crate) fn reflection(&self, side: Side) -> Reflection {
+        self.walls.as_ref().map(|walls| walls[side].reflection()).unwrap_or_default()
+    }
+
+    pub(crate) fn medium_depends_on_time(&self) -> bool {
+        self.absorption.varies.t || self.scattering.varies.t
+    }
+
+    /// Whether any of the data may depend on t.
+    pub(crate) fn depends_on_time(&self) -> bool {
+        let is_unsteady = |inflow: &Inflow| {
+            inflow.psi.varies.t || inflow.beam.as_ref().is_some_and(|beam| beam.current.varies.t)
+        };
+        let mut inflows = Side::BOTH.into_iter().filter_map(|side| self.inflow(side));
+        self.source.varies.t || self.medium_depends_on_time() || inflows.any(is_unsteady)
+    }
+}
+
+fn of_time_and_position(f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Function {
+    Function::new(Varies { t: true, x: true, mu: false }, move |t, x, _| f(t, x))
 }
 
 fn of_position(f: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Function {

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use nalgebra::Complex;
 use serde::{Deserialize, Serialize};
 
-use super::{Function, Problem, Wall};
+use super::{Function, Inflow, Problem, Wall};
 use crate::angular::Rule;
 
 /// A kinetic solution that is known in closed form.
@@ -22,11 +22,13 @@ impl KnownSolution {
     /// What the problem must be like for this solution to hold, if it is not.
     pub fn unmet_condition(self, problem: &Problem) -> Option<&'static str> {
         let plain = problem.absorption.as_constant().is_some() && problem.source.as_constant() == Some(0.0);
-        let inflows = problem.walls.iter().flatten().filter(|wall| matches!(wall, Wall::Inflow(_))).count();
+        let is_plain = |inflow: &&Inflow| inflow.beam.is_none() && inflow.reflection.total() == 0.0;
+        let inflows = problem.walls.iter().flatten().filter_map(Wall::inflow).filter(is_plain).count();
         match self {
             Self::Ganapol => {
-                let uniform =
-                    problem.scattering.as_constant().is_some() && problem.kernel.anisotropic().is_none();
+                let uniform = problem.scattering.as_constant().is_some()
+                    && problem.kernel.is_isotropic()
+                    && problem.local_kernels.is_empty();
                 (!(plain && uniform && !problem.pulses.is_empty()))
                     .then_some("pulses, constant coefficients, isotropic scattering and no source")
             }
@@ -38,7 +40,7 @@ impl KnownSolution {
                     .any(|wall| matches!(wall, Wall::Inflow(inflow) if inflow.density.is_some()));
                 let streaming = problem.scattering.as_constant() == Some(0.0) && problem.pulses.is_empty();
                 (!(plain && streaming && inflows == 2 && !scaled)).then_some(
-                    "two unscaled inflow boundaries, constant absorption, and no scattering, source or pulse",
+                    "two unscaled inflow boundaries with no beam or reflection, constant absorption, and no scattering, source or pulse",
                 )
             }
         }

@@ -1,5 +1,6 @@
 //! The kinetic problem (2.1) to (2.3): coefficients, sources, boundaries and known solutions.
 
+mod boundary;
 mod definition;
 mod function;
 mod kernel;
@@ -7,12 +8,15 @@ mod kernel;
 mod known;
 mod pieces;
 
-pub use definition::{Boundary, Problem};
-pub(crate) use definition::{Pulse, Wall};
+pub use boundary::Boundary;
+pub(crate) use boundary::{Beam, Inflow, Reflection, Wall};
+pub use definition::Problem;
+pub(crate) use definition::Pulse;
+#[cfg(feature = "harness")]
+pub(crate) use function::Evaluate;
 pub(crate) use function::{Function, Sampler, Varies};
-pub use kernel::Kernel;
+pub(crate) use kernel::Law;
+pub use kernel::{Kernel, KernelError};
 #[cfg(feature = "harness")]
 pub(crate) use known::KnownSolution;
 pub(crate) use pieces::{Axis, Piece, Pieces, Region, Texture};
-#[cfg(feature = "harness")]
-pub(crate) use {definition::Inflow, function::Evaluate};

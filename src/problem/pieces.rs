@@ -81,8 +81,7 @@ impl Piece {
 
     /// The points and weights of `rule`, which is given on [-1, 1].
     pub fn points<'a>(&self, rule: &'a Rule) -> impl Iterator<Item = (f64, f64)> + use<'a> {
-        let (centre, half) = ((self.from + self.to) / 2.0, self.length() / 2.0);
-        rule.points().map(move |(y, weight)| (centre + half * y, half * weight))
+        rule.on(self.from, self.to)
     }
 }
 

@@ -8,7 +8,7 @@ use super::identity::Identity;
 use super::layout::{Kind, Root};
 use super::problem::Vacuum;
 use super::scalar::Scalar;
-use super::{FacetCount, Fault, KeyPath, LimiterExample, Reconstruction, Simulation};
+use super::{FacetCount, Fault, KeyPath, LimiterExample, Reconstruction, Simulation, Source};
 use crate::angular::Model;
 use crate::dg::Preset;
 use crate::problem::Problem;
@@ -37,9 +37,9 @@ pub(crate) struct Case {
 }
 
 impl Case {
-    pub(super) fn new(root: &Root, mut identity: Identity) -> Result<Self, Fault> {
-        let (constants, vacuum) = constants_and_vacuum(root)?;
-        let resolver = Resolver(&constants);
+    pub(super) fn new(root: &Root, source: &Source, mut identity: Identity) -> Result<Self, Fault> {
+        let (constants, vacuum) = constants_and_vacuum(root, source)?;
+        let resolver = Resolver { constants: &constants, source };
         let model: Model =
             required(&root.model, "model")?.0.parse().map_err(|error| Fault::at("model", error))?;
         let kind = root.kind.0;
@@ -97,11 +97,15 @@ impl Case {
 
 /// The name `vacuum` depends on the floor, which may use constants, which may use `vacuum`.
 /// So the floor is read first, with the paper's vacuum.
-fn constants_and_vacuum(root: &Root) -> Result<(Constants, Vacuum), Fault> {
+fn constants_and_vacuum(root: &Root, source: &Source) -> Result<(Constants, Vacuum), Fault> {
     let constants = |vacuum| Constants::new(root.constants.as_ref().unwrap_or(&Default::default()), vacuum);
     let as_in_paper = constants(Problem::VACUUM)?;
-    let floor =
-        root.problem.as_ref().map(|problem| problem.floor(Resolver(&as_in_paper))).transpose()?.flatten();
+    let floor = root
+        .problem
+        .as_ref()
+        .map(|problem| problem.floor(Resolver { constants: &as_in_paper, source }))
+        .transpose()?
+        .flatten();
     if root.scheme.as_ref().is_none_or(|scheme| scheme.preset() == Preset::Paper) {
         return Ok((as_in_paper, Vacuum { floor: floor.or(Some(Problem::VACUUM)) }));
     }
@@ -114,7 +118,10 @@ pub(super) fn required<'a, T>(value: &'a Option<T>, key: &str) -> Result<&'a T, 
 
 /// Reads scalars with the case's constants, and blames mistakes on their keys.
 #[derive(Clone, Copy)]
-pub(super) struct Resolver<'a>(&'a Constants);
+pub(super) struct Resolver<'a> {
+    constants: &'a Constants,
+    source: &'a Source,
+}
 
 impl Resolver<'_> {
     pub fn formula(
@@ -123,11 +130,16 @@ impl Resolver<'_> {
         key: impl Into<KeyPath>,
         allowed: &[Variable],
     ) -> Result<Formula, Fault> {
-        self.0.formula(&value.0, allowed).map_err(|message| Fault::at(key, message))
+        self.constants.formula(&value.0, allowed).map_err(|message| Fault::at(key, message))
+    }
+
+    /// A file that the spec names, from the spec's folder.
+    pub fn file(self, path: &str) -> Source {
+        self.source.sibling(path)
     }
 
     pub fn number(self, value: &Scalar, key: impl Into<KeyPath>) -> Result<f64, Fault> {
-        self.0.number(&value.0).map_err(|message| Fault::at(key, message))
+        self.constants.number(&value.0).map_err(|message| Fault::at(key, message))
     }
 
     pub fn optional(self, value: &Option<Scalar>, key: &str) -> Result<Option<f64>, Fault> {

@@ -8,7 +8,7 @@ use super::yaml::{Trees, line_of, parse};
 use super::{Fault, KeyPath, Override, Source, SpecError, unknown};
 
 pub(super) struct Document {
-    source: Source,
+    pub source: Source,
     text: String,
     pub tree: Value,
     overrides: Vec<Override>,

@@ -1,12 +1,14 @@
 //! From YAML and formulas to checked types. docs/spec.md describes every key.
 
 mod anchors;
+mod boundary;
 mod case;
 mod checks;
 mod document;
 mod error;
 mod formula;
 mod identity;
+mod kernel;
 mod key;
 mod layout;
 mod mesh;

@@ -108,6 +108,7 @@ pub(crate) enum Subject {
     Density,
     Ansatz,
     Theta,
+    Exit,
 }
 
 impl Subject {
@@ -116,6 +117,7 @@ impl Subject {
             Self::Density => true,
             Self::Ansatz => run.output.ansatz,
             Self::Theta => run.output.theta,
+            Self::Exit => run.output.exit,
         })
     }
 }
@@ -224,7 +226,12 @@ pub(super) fn default_tables(name: &Name, cases: &[Case]) -> Vec<Table> {
 
 /// A plot of u₀, and maps of the ansatz and of θ where they are written.
 pub(super) fn default_figures(name: &Name, cases: &[Case]) -> Vec<Figure> {
-    let subjects = [("", Subject::Density), ("-ansatz", Subject::Ansatz), ("-theta", Subject::Theta)];
+    let subjects = [
+        ("", Subject::Density),
+        ("-ansatz", Subject::Ansatz),
+        ("-theta", Subject::Theta),
+        ("-exit", Subject::Exit),
+    ];
     let written =
         subjects.into_iter().filter(|(_, subject)| cases.iter().any(|case| subject.is_written_by(case)));
     let figure = |(suffix, subject)| Figure {

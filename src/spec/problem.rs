@@ -3,15 +3,17 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::boundary::{BoundaryKeys, Ends};
 use super::case::Resolver;
 use super::formula::{Formula, Variable};
+use super::kernel::{KernelChoice, KernelKeys};
 use super::scalar::{Scalar, ScalarOr, Word};
 use super::{Fault, KeyPath};
 use crate::dg::Mesh;
-use crate::problem::{Inflow, Kernel, KnownSolution, Problem, Pulse, Wall};
+use crate::problem::{KnownSolution, Problem, Pulse};
 
 const DENSITY: &[Variable] = &[Variable::T, Variable::X, Variable::Mu];
-const COEFFICIENT: &[Variable] = &[Variable::X];
+const COEFFICIENT: &[Variable] = &[Variable::T, Variable::X];
 const MAX_REGIONS: usize = 100;
 
 /// The kinetic problem.
@@ -24,11 +26,11 @@ pub(super) struct ProblemKeys {
     final_time: Scalar,
     /// Stop early once the relative change still to come is below this.
     steady_state: Option<Scalar>,
-    /// Absorption: a formula in x. By default 0.
+    /// Absorption: a formula in t and x. By default 0. It may be negative while sigma_a + sigma_s is not.
     sigma_a: Option<Scalar>,
-    /// Scattering: a formula in x. By default 0.
+    /// Scattering: a formula in t and x. By default 0.
     sigma_s: Option<Scalar>,
-    /// `isotropic`, a formula in mu and mu_prime, or a built-in kernel.
+    /// `isotropic`, `rayleigh`, `fokker-planck`, a formula in mu and mu_prime, or the keys of another kernel.
     kernel: Option<ScalarOr<KernelKeys>>,
     /// A formula in t, x and mu. By default 0.
     source: Option<Scalar>,
@@ -51,34 +53,19 @@ pub(super) struct ProblemKeys {
 }
 
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a formula or {henyey_greenstein: g}")]
-struct KernelKeys {
-    /// The mean cosine g.
-    henyey_greenstein: Scalar,
-}
-
-#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a pulse such as {x: 0, strength: 1}")]
 struct PulseKeys {
     x: Scalar,
     strength: Scalar,
+    /// Who carries the particles until they first scatter. By default the model.
+    unscattered: Option<Word<Carrier>>,
 }
 
-/// Each end is `reflecting`, or the density outside as a formula in t and mu. One left out is a vacuum.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "`periodic` or the keys `left` and `right`")]
-struct BoundaryKeys {
-    left: Option<ScalarOr<InflowKeys>>,
-    right: Option<ScalarOr<InflowKeys>>,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a formula, `reflecting`, or the keys `inflow` and `density`")]
-struct InflowKeys {
-    /// A formula in t and mu.
-    inflow: Scalar,
-    /// Scale the inflow so that its u0 is this.
-    density: Option<Scalar>,
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Carrier {
+    Model,
+    Exact,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -87,38 +74,15 @@ struct RegionKeys {
     x: [Scalar; 2],
     sigma_a: Option<Scalar>,
     sigma_s: Option<Scalar>,
+    kernel: Option<ScalarOr<KernelKeys>>,
     source: Option<Scalar>,
     initial: Option<Scalar>,
 }
 
 #[derive(Serialize)]
-#[serde(rename_all = "snake_case")]
-enum KernelChoice {
-    Isotropic,
-    HenyeyGreenstein(f64),
-    Formula(Formula),
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "snake_case")]
-enum Side {
-    Reflecting,
-    #[serde(untagged)]
-    Inflow {
-        inflow: Formula,
-        density: Option<f64>,
-    },
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "snake_case")]
-enum Ends {
-    Periodic,
-    #[serde(untagged)]
-    Walls {
-        left: Side,
-        right: Side,
-    },
+struct LocalKernel {
+    between: [f64; 2],
+    law: KernelChoice,
 }
 
 /// The problem with its constants filled in and its regions folded into the formulas.
@@ -133,6 +97,11 @@ pub(crate) struct ResolvedProblem {
     sigma_a: Formula,
     sigma_s: Formula,
     kernel: KernelChoice,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    local_kernels: Vec<LocalKernel>,
+    /// The ends of each region.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub regions: Vec<[f64; 2]>,
     source: Formula,
     initial: Formula,
     pulses: Vec<Pulse>,
@@ -180,7 +149,7 @@ impl ProblemKeys {
                 let read = |value, key: KeyPath| {
                     let formula = resolver.formula(value, &key, allowed)?;
                     Fault::unless(
-                        formula.as_number().is_none_or(|number| number >= 0.0),
+                        name == "sigma_a" || formula.as_number().is_none_or(|number| number >= 0.0),
                         key,
                         "this is negative; give zero or more",
                     )?;
@@ -199,8 +168,20 @@ impl ProblemKeys {
         let floor = vacuum.floor.unwrap_or(0.0);
         let pulse = |(index, pulse): (usize, &PulseKeys)| {
             let number = |value, name| resolver.number(value, key("pulses").join(index).join(name));
-            Ok(Pulse { position: number(&pulse.x, "x")?, strength: number(&pulse.strength, "strength")? })
+            let exact = pulse.unscattered.is_some_and(|word| word.0 == Carrier::Exact);
+            Ok(Pulse {
+                position: number(&pulse.x, "x")?,
+                strength: number(&pulse.strength, "strength")?,
+                exact,
+            })
         };
+        let mut local_kernels = Vec::new();
+        for (index, (region, &between)) in self.regions.iter().zip(&spans).enumerate() {
+            if let Some(keys) = &region.kernel {
+                let law = KernelChoice::new(keys, &key("regions").join(index).join("kernel"), resolver)?;
+                local_kernels.push(LocalKernel { between, law });
+            }
+        }
         Ok(ResolvedProblem {
             domain: mesh.domain,
             final_time,
@@ -210,9 +191,13 @@ impl ProblemKeys {
             sigma_s: field("sigma_s", &self.sigma_s, |region| &region.sigma_s, COEFFICIENT, 0.0)?,
             source: field("source", &self.source, |region| &region.source, DENSITY, 0.0)?,
             initial: field("initial", &self.initial, |region| &region.initial, DENSITY, floor.abs())?,
-            kernel: self.kernel(resolver)?,
+            kernel: self.kernel.as_ref().map_or(Ok(KernelChoice::Isotropic), |keys| {
+                KernelChoice::new(keys, &key("kernel"), resolver)
+            })?,
+            local_kernels,
+            regions: spans.clone(),
             pulses: self.pulses.iter().enumerate().map(pulse).collect::<Result<_, Fault>>()?,
-            boundary: self.ends(floor, resolver)?,
+            boundary: Ends::new(&self.boundary, floor, resolver)?,
             floor: vacuum.floor,
             exact: self
                 .exact
@@ -252,97 +237,25 @@ impl ProblemKeys {
         }
         Ok(spans)
     }
-
-    fn kernel(&self, resolver: Resolver) -> Result<KernelChoice, Fault> {
-        Ok(match &self.kernel {
-            Some(ScalarOr::Long(KernelKeys { henyey_greenstein })) => {
-                let g = resolver.number(henyey_greenstein, key("kernel"))?;
-                Fault::unless(
-                    g.abs() < 1.0,
-                    key("kernel"),
-                    format!("the mean cosine cannot be {g}; give a number between -1 and 1"),
-                )?;
-                KernelChoice::HenyeyGreenstein(g)
-            }
-            Some(ScalarOr::Scalar(text)) if !text.0.eq_ignore_ascii_case("isotropic") => {
-                let formula = resolver.formula(text, key("kernel"), &[Variable::Mu, Variable::MuPrime])?;
-                if formula.as_number() == Some(0.5) {
-                    KernelChoice::Isotropic
-                } else {
-                    KernelChoice::Formula(formula)
-                }
-            }
-            _ => KernelChoice::Isotropic,
-        })
-    }
-
-    fn ends(&self, floor: f64, resolver: Resolver) -> Result<Ends, Fault> {
-        let plain = |text: &Scalar, key: KeyPath| match text.0.to_lowercase().as_str() {
-            "reflecting" => Ok(Side::Reflecting),
-            "periodic" => Err(Fault::at(key, "one end cannot be periodic; write `boundary: periodic`")),
-            word if strsim::jaro_winkler(word, "reflecting").max(strsim::jaro_winkler(word, "periodic"))
-                > 0.9 =>
-            {
-                Err(Fault::at(key, super::unknown("boundary", word, ["reflecting", "periodic"])))
-            }
-            _ => Ok(Side::Inflow { inflow: resolver.formula(text, key, DENSITY)?, density: None }),
-        };
-        let vacuum = || Side::Inflow { inflow: Formula::number(floor), density: None };
-        let side = |side: &Option<ScalarOr<InflowKeys>>, name| match (side, key("boundary").join(name)) {
-            (None, _) => Ok(vacuum()),
-            (Some(ScalarOr::Scalar(text)), key) => plain(text, key),
-            (Some(ScalarOr::Long(InflowKeys { inflow, density })), key) => {
-                let density = density
-                    .as_ref()
-                    .map(|density| resolver.number(density, key.join("density")))
-                    .transpose()?;
-                Fault::unless(
-                    density.is_none_or(|density| (1e-90..1e90).contains(&density)),
-                    key.join("density"),
-                    "give a positive density",
-                )?;
-                Ok(Side::Inflow { inflow: resolver.formula(inflow, key.join("inflow"), DENSITY)?, density })
-            }
-        };
-        Ok(match &self.boundary {
-            None => Ends::Walls { left: vacuum(), right: vacuum() },
-            Some(ScalarOr::Scalar(text)) if text.0.eq_ignore_ascii_case("periodic") => Ends::Periodic,
-            Some(ScalarOr::Scalar(text)) => {
-                Ends::Walls { left: plain(text, key("boundary"))?, right: plain(text, key("boundary"))? }
-            }
-            Some(ScalarOr::Long(ends)) => {
-                Ends::Walls { left: side(&ends.left, "left")?, right: side(&ends.right, "right")? }
-            }
-        })
-    }
 }
 
 impl ResolvedProblem {
     /// The solver's form of the problem.
     pub fn build(&self) -> Problem {
-        let wall = |side: &Side| match side {
-            Side::Reflecting => Wall::Reflecting,
-            Side::Inflow { inflow, density } => {
-                Wall::Inflow(Inflow { psi: inflow.function(), density: *density })
-            }
-        };
         Problem {
             domain: self.domain,
             absorption: self.sigma_a.function(),
             scattering: self.sigma_s.function(),
-            kernel: match &self.kernel {
-                KernelChoice::Isotropic => Kernel::isotropic(),
-                KernelChoice::HenyeyGreenstein(g) => Kernel::henyey_greenstein(*g),
-                KernelChoice::Formula(formula) => formula.kernel(),
-            },
+            kernel: self.kernel.build(),
+            local_kernels: self
+                .local_kernels
+                .iter()
+                .map(|local| (local.between, local.law.build()))
+                .collect(),
             source: self.source.function(),
             initial: self.initial.function(),
             pulses: self.pulses.clone(),
-            walls: if let Ends::Walls { left, right } = &self.boundary {
-                Some([wall(left), wall(right)])
-            } else {
-                None
-            },
+            walls: self.boundary.build(),
             floor: self.floor,
         }
     }

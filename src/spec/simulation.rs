@@ -33,6 +33,8 @@ pub(super) struct OutputKeys {
     ansatz: bool,
     /// Write the realizability limiter's theta over x and t.
     theta: bool,
+    /// Write the distribution psi(mu) that leaves through each face.
+    exit: bool,
     /// The most times at which theta is written. By default 160.
     theta_times: Option<Scalar>,
 }
@@ -44,6 +46,8 @@ pub(crate) struct Output {
     pub coefficients: bool,
     pub ansatz: bool,
     pub theta: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub exit: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub theta_times: Option<usize>,
 }
@@ -192,6 +196,7 @@ impl OutputKeys {
             coefficients: self.coefficients,
             ansatz: self.ansatz,
             theta: self.theta,
+            exit: self.exit,
             theta_times,
         })
     }
@@ -202,7 +207,8 @@ fn blame(error: SolverError) -> Fault {
     let key = match &error {
         SolverError::Model(ModelError::Nodes { .. }) => "scheme.angular_nodes",
         SolverError::Limiter(_) => "scheme.realizability_limiter",
-        SolverError::BadKernel { .. } => "problem.kernel",
+        SolverError::BadKernel { .. } | SolverError::Kernel(_) => "problem.kernel",
+        SolverError::Unsupported { .. } => "problem",
         SolverError::SplitKernel | SolverError::SplitImplicit => "scheme.collisions",
         SolverError::OutOfRange { input, .. } | SolverError::BadValue { input, .. } => match input {
             Input::Domain => "problem.domain",
@@ -213,6 +219,7 @@ fn blame(error: SolverError) -> Fault {
             Input::Pulse => "problem.pulses",
             Input::LeftInflow => "problem.boundary.left",
             Input::RightInflow => "problem.boundary.right",
+            Input::Beam | Input::Reflection => "problem.boundary",
             Input::Floor => "problem.floor",
             Input::Time => "problem.final_time",
             Input::Cells => "scheme.cells",

@@ -76,8 +76,9 @@ pub(super) fn expand(document: &Document, root: &Root) -> Result<Vec<Case>, Spec
             key.set(&mut tree, (*value).clone())
                 .map_err(|message| document.error(Fault::at(origin, message)))?;
         }
-        let case =
-            typed(&tree).and_then(|root| Case::new(&root, identify(variant, settings))).map_err(blame)?;
+        let case = typed(&tree)
+            .and_then(|root| Case::new(&root, &document.source, identify(variant, settings)))
+            .map_err(blame)?;
         let stops = case.simulation().map_or(1, |run| run.stops().len());
         snapshots += stops;
         bytes += stops * Value::from(case.parameters()).to_string().len();

@@ -33,9 +33,10 @@ fn a_folder_imports_only_those_below_it() {
     }
 }
 
-const SOLVER_LAYERS: [&str; 12] = [
+const SOLVER_LAYERS: [&str; 13] = [
     "preview",
     "solver",
+    "readout",
     "setup",
     "survey",
     "time",

@@ -15,7 +15,8 @@ pub(crate) struct InitialState {
 
 impl InitialState {
     pub fn new(problem: &Problem, density: Density) -> Self {
-        Self { density, pulses: problem.pulses.clone(), periodic: problem.walls.is_none() }
+        let pulses = problem.pulses.iter().copied().filter(|pulse| !pulse.exact).collect();
+        Self { density, pulses, periodic: problem.walls.is_none() }
     }
 
     #[inline(always)]

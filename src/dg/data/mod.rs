@@ -11,5 +11,5 @@ pub(super) use cells::{is_broken_in_cell, is_smooth_in_cell, piece_rule, pieces_
 pub(super) use density::Density;
 pub(super) use floor::{LOWEST_FLOOR, floor_density, raise_floor};
 pub(super) use initial::InitialState;
-pub(super) use medium::sample_medium;
+pub(super) use medium::MediumData;
 pub(super) use timeline::{Datum, is_gentle, stretches};

@@ -38,6 +38,30 @@ impl Datum {
         data
     }
 
+    /// The currents of the beams.
+    pub fn beams(problem: &Problem) -> Vec<Self> {
+        let beam = |side: Side| {
+            let function = problem.inflow(side)?.beam.as_ref()?.current.clone();
+            Some(Self {
+                input: Input::Beam,
+                function,
+                scaled_to: None,
+                x: [problem.domain[side]; 2],
+                mu: Region::ALL_ANGLES,
+            })
+        };
+        Side::BOTH.into_iter().filter_map(beam).collect()
+    }
+
+    /// All the data that depend on t.
+    pub fn unsteady(problem: &Problem) -> Vec<Self> {
+        let all = Self::densities(problem)
+            .into_iter()
+            .chain(Self::beams(problem))
+            .chain(Self::coefficients(problem));
+        all.filter(Self::is_unsteady).collect()
+    }
+
     /// σ_a and σ_s.
     pub fn coefficients(problem: &Problem) -> [Self; 2] {
         [(Input::Absorption, &problem.absorption), (Input::Scattering, &problem.scattering)]

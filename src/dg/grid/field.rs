@@ -45,6 +45,12 @@ impl Field {
         &mut self.coefficients[first * stride..self.mesh.cells.min(first + LANES) * stride]
     }
 
+    /// The coefficients of one cell, by mode.
+    pub(crate) fn cell_mut(&mut self, cell: usize) -> &mut [f64] {
+        let stride = self.modes * self.moments;
+        &mut self.coefficients[cell * stride..][..stride]
+    }
+
     pub(crate) fn set_block(&mut self, first: usize, coefficients: &[Lanes]) {
         Lanes::deinterleave(coefficients, self.block_mut(first));
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Unsteady;
 use crate::angular::{ModelError, Side};
+use crate::problem::KernelError;
 use crate::realizability::RealizabilityError;
 use crate::simd::VectorPath;
 
@@ -33,9 +34,19 @@ pub enum Input {
     Edges,
     Grading,
     StepTolerance,
+    Beam,
+    Reflection,
 }
 
 impl Input {
+    fn lower_bound(self) -> &'static str {
+        match self {
+            Self::Source => "",
+            Self::Absorption => ", and sigma_a + sigma_s non-negative,",
+            _ => " and non-negative",
+        }
+    }
+
     pub(crate) fn inflow(side: Side) -> Self {
         [Self::LeftInflow, Self::RightInflow][side]
     }
@@ -72,6 +83,8 @@ impl fmt::Display for Input {
             Self::Regularization => "the regularization",
             Self::TimeStep => "the time step",
             Self::TvbConstant => "the TVB constant",
+            Self::Beam => "the beam",
+            Self::Reflection => "the share that a wall reflects",
             Self::MeanMargin => "the margin for cell means",
             Self::Edges => "a cell edge",
             Self::Grading => "the grading",
@@ -89,11 +102,15 @@ pub enum SolverError {
     Model(#[from] ModelError),
     #[error(transparent)]
     Limiter(#[from] RealizabilityError),
+    #[error(transparent)]
+    Kernel(#[from] KernelError),
+    #[error("{what} cannot be used here: {why}")]
+    Unsupported { what: &'static str, why: &'static str },
     #[error("{input} cannot be {}; give {expected}", Plain(*value))]
     OutOfRange { input: Input, value: f64, expected: &'static str },
-    #[error("{input} is {} at t = {t:.6}, x = {x:.6}, mu = {mu:.6}; make it finite{} everywhere", Plain(*value), if *input == Input::Source { "" } else { " and non-negative" })]
+    #[error("{input} is {} at t = {t:.6}, x = {x:.6}, mu = {mu:.6}; make it finite{} everywhere", Plain(*value), input.lower_bound())]
     BadValue { input: Input, value: f64, t: f64, x: f64, mu: f64 },
-    #[error("the scattering kernel is {} at mu = {mu:.6}, mu_prime = {mu_prime:.6}; make it finite and non-negative everywhere", Plain(*value))]
+    #[error("the scattering kernel is {} at mu = {mu:.6}, mu_prime = {mu_prime:.6}; make it finite and non-negative everywhere, since a negative one drives moments out of the realizable set; only linear models such as P_N take one", Plain(*value))]
     BadKernel { value: f64, mu: f64, mu_prime: f64 },
     #[error(
         "split collisions are exact for isotropic scattering only; use explicit collisions with this kernel"

@@ -68,3 +68,22 @@ pub struct MassBalance {
     /// What the other entries do not explain: rounding, and nothing else.
     pub defect: f64,
 }
+
+/// The currents ∫|μ|·ψ dμ through the two faces, beams included.
+///
+/// What a wall reflects counts both as going out and as coming in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Currents {
+    pub left_in: f64,
+    pub left_out: f64,
+    pub right_in: f64,
+    pub right_out: f64,
+    /// With light from one side only: the current out through that face, over the one that is sent in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reflectance: Option<f64>,
+    /// The same for the other face.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub transmittance: Option<f64>,
+}

@@ -1,37 +1,96 @@
 //! Absorption and scattering: their rates, and their exact step for the isotropic kernel.
 
-use super::KernelMatrix;
-use crate::dg::grid::Element;
-use crate::dg::interface::Warning;
-use crate::dg::state::Block;
-use crate::simd::{Lanes, Vector, exp};
+use super::kernel::Scatterer;
+use crate::closure::BatchClosure;
+use crate::dg::grid::{Element, Mesh};
+use crate::dg::interface::{Preset, SolverError};
+use crate::dg::state::{Block, Scratch};
+use crate::problem::Problem;
+use crate::simd::{LANES, Lanes, Mask, Vector, exp};
 
 pub(crate) struct Collisions {
     /// The moments of the isotropic density of unit mass.
-    pub isotropic: Vec<f64>,
-    /// None if scattering is isotropic.
-    pub kernel: Option<KernelMatrix>,
+    isotropic: Vec<f64>,
+    /// The kernels in use.
+    pub kernels: Vec<Scatterer>,
+    /// For each block, its kernels with the cells that have them.
+    layout: Vec<Vec<(usize, Mask)>>,
     /// The rate at which the closure's filter damps each moment. Empty if it has none.
     pub filter: Vec<f64>,
+    is_isotropic: bool,
+    needs_ansatz: bool,
 }
 
 impl Collisions {
+    pub fn new(
+        problem: &Problem,
+        mesh: &Mesh,
+        closure: &dyn BatchClosure,
+        preset: Preset,
+    ) -> Result<Self, SolverError> {
+        let (basis, local) = (closure.basis(), &problem.local_kernels);
+        let region_of =
+            |cell| local.iter().rposition(|&([from, to], _)| (from..to).contains(&mesh.position(cell, 0.0)));
+        let mut regions: Vec<Option<usize>> = (0..mesh.cells).map(region_of).collect();
+        regions.sort_unstable();
+        regions.dedup();
+        let scatterer = |region: &Option<usize>| {
+            Scatterer::new(
+                region.map_or(&problem.kernel, |region| &local[region].1),
+                basis,
+                closure.nature(),
+                preset,
+            )
+        };
+        let kernels = regions.iter().map(scatterer).collect::<Result<Vec<_>, _>>()?;
+        let in_block = |first: usize| {
+            let cells = |&region| {
+                Mask::first(mesh.cells_from(first)).filter(|lane| region_of(first + lane) == region)
+            };
+            regions.iter().map(cells).enumerate().filter(|(_, cells)| cells.any()).collect()
+        };
+        Ok(Self {
+            isotropic: basis.isotropic.clone(),
+            layout: mesh.blocks().map(in_block).collect(),
+            filter: closure.filter().unwrap_or_default().iter().map(|rate| rate / mesh.length()).collect(),
+            is_isotropic: kernels.iter().all(Scatterer::is_isotropic),
+            needs_ansatz: kernels.iter().any(Scatterer::needs_ansatz),
+            kernels,
+        })
+    }
+
+    #[inline(always)]
+    pub fn is_isotropic(&self) -> bool {
+        self.is_isotropic
+    }
+
     #[inline(always)]
     pub fn needs_ansatz(&self) -> bool {
-        self.kernel.is_some()
+        self.needs_ansatz
     }
 
-    pub fn warning(&self) -> Option<Warning> {
-        let integral = self.kernel.as_ref()?.worst_integral;
-        ((integral - 1.0).abs() > 0.01).then_some(Warning::KernelIntegral { integral })
+    /// The number of the kernel in `cell`.
+    pub fn kernel_of(&self, cell: usize) -> usize {
+        let mut kernels = self.layout[cell / LANES].iter();
+        kernels.find(|(_, cells)| cells.contains(cell % LANES)).map_or(0, |&(kernel, _)| kernel)
     }
 
-    /// Keeps r(u) of the `point` that was just closed to `ansatz`, where the kernel needs that.
+    /// Keeps r(u) of the `point` that was just closed, unless scattering is isotropic.
     #[inline(always)]
-    pub fn scatter_ansatz<V: Vector>(&self, point: usize, ansatz: &[Lanes], block: &mut Block) {
-        if let Some(kernel) = &self.kernel {
-            let n = block.moments();
-            V::apply(&kernel.moments, V::view(ansatz), V::view_mut(&mut block.scattered[point * n..][..n]));
+    pub fn scatter<V: Vector>(&self, point: usize, scratch: &mut Scratch, block: &mut Block) {
+        if self.is_isotropic {
+            return;
+        }
+        let (n, own) = (block.moments(), V::view_mut(&mut scratch.vectors[0]));
+        for &(kernel, cells) in &self.layout[block.first / LANES] {
+            self.kernels[kernel].apply(
+                V::view(&block.points[point * n..][..n]),
+                V::view(&scratch.ansatz),
+                own,
+            );
+            for (scattered, &own) in V::view_mut(&mut block.scattered[point * n..]).iter_mut().zip(&*own) {
+                *scattered = V::select(cells, own, *scattered);
+            }
         }
     }
 
@@ -45,10 +104,10 @@ impl Collisions {
             let absorption = V::load(block.medium.absorption[point]);
             let scattering = V::load(block.medium.scattering[point]);
             for (i, (rate, &isotropic)) in rates.iter_mut().zip(&self.isotropic).enumerate() {
-                let scattered = if self.needs_ansatz() {
-                    V::load(block.scattered[point * n + i])
-                } else {
+                let scattered = if self.is_isotropic {
                     moments[0].times(isotropic) - moments[i]
+                } else {
+                    V::load(block.scattered[point * n + i])
                 };
                 *rate = (scattered * scattering).sub_product(absorption, moments[i]);
             }
@@ -72,7 +131,9 @@ impl Collisions {
         let (n, lanes) = (block.moments(), block.lanes());
         element.evaluate::<V>(&block.coefficients, points);
         for (point, moments) in V::view_mut(points).chunks_exact_mut(n).enumerate() {
-            let source = |i: usize| V::load(block.source.get(point * n + i).copied().unwrap_or_default());
+            let entry =
+                |rates: &[Lanes], i: usize| V::load(rates.get(point * n + i).copied().unwrap_or_default());
+            let source = |i: usize| entry(&block.source, i) + entry(&block.first_collisions, i);
             let absorption = V::load(block.medium.absorption[point]);
             // The density only feels absorption; the rest also relaxes towards isotropy.
             let of_density = Decay::new(absorption, duration);
@@ -88,9 +149,10 @@ impl Collisions {
                     of_rest.apply(*u - before.times(isotropic), source(i) - source(0).times(isotropic));
                 *u = V::select(lanes, rest + after.times(isotropic), *u);
             }
-            let (weight, emitted) = (element.points.weights[point], source(0).times(duration));
+            let (weight, gained) = (element.points.weights[point], source(0).times(duration));
+            let emitted = entry(&block.source, 0).times(duration);
             block.ledger.emitted.add(emitted.times(weight));
-            block.ledger.absorbed.add((before + emitted - after).times(weight));
+            block.ledger.absorbed.add((before + gained - after).times(weight));
         }
         element.project::<V>(points, &mut block.coefficients);
     }
@@ -115,7 +177,10 @@ impl<V: Vector> Decay<V> {
         for k in (2..=10).rev() {
             series = V::splat(1.0).sub_product(series, z.times(1.0 / f64::from(k)));
         }
-        Self { left, built_up: V::select(z.below(0.1), series, (V::splat(1.0) - left) / z).times(duration) }
+        Self {
+            left,
+            built_up: V::select(z.abs().below(0.1), series, (V::splat(1.0) - left) / z).times(duration),
+        }
     }
 
     #[inline(always)]

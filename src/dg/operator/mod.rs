@@ -7,14 +7,16 @@ mod collisions;
 mod kernel;
 mod source;
 mod transport;
+mod uncollided;
 mod walls;
 
 pub(super) use collisions::Collisions;
-pub(super) use kernel::KernelMatrix;
 pub(super) use source::Source;
 pub(super) use transport::Transport;
+pub(super) use uncollided::{Uncollided, When};
 pub(super) use walls::Walls;
 
+use super::data::MediumData;
 use super::grid::Grid;
 use super::interface::SolverError;
 use super::state::{Block, Scratch};
@@ -26,8 +28,10 @@ pub(super) struct Operator {
     pub grid: Grid,
     pub transport: Transport,
     pub walls: Walls,
+    pub medium: MediumData,
     pub collisions: Collisions,
     pub source: Source,
+    pub uncollided: Option<Uncollided>,
 }
 
 /// The terms of (3.8) that a stepper asks for.
@@ -85,11 +89,17 @@ impl Operator {
         scratch: &mut Scratch,
     ) -> Result<(), SolverError> {
         let element = &self.grid.element;
+        self.medium.refresh(t, &self.grid, block)?;
         self.collisions.set_rates::<V>(element, block, &mut scratch.at_points);
         self.source.refresh::<V>(t, &self.grid, block, &mut scratch.sampling)?;
         self.source.add_rates::<V>(element, block, &mut scratch.at_points);
         element.add_projection::<V>(&scratch.at_points, &mut scratch.rate);
         Ok(())
+    }
+
+    /// Sets the source that beams and exact pulses give the block at the time `when`.
+    pub fn irradiate(&self, when: When, block: &mut Block) -> Result<(), SolverError> {
+        self.uncollided.as_ref().map_or(Ok(()), |rays| rays.irradiate(when, &self.collisions, block))
     }
 
     /// Closes the moments in `block.points`: their fluxes, what they send through the edges, and what they scatter.
@@ -128,7 +138,7 @@ impl Operator {
                     self.transport.set_outgoing::<V>(side, point, upwinded[side], block, scratch);
                 }
             }
-            self.collisions.scatter_ansatz::<V>(point, &scratch.ansatz, block);
+            self.collisions.scatter::<V>(point, scratch, block);
         }
         block.closed.copy_from_slice(&block.coefficients);
         Ok(())

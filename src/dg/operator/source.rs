@@ -30,11 +30,13 @@ impl Source {
         Ok(())
     }
 
-    /// Adds ⟨b·S⟩ to the `rates` at each point.
+    /// Adds ⟨b·S⟩ and the first collisions to the `rates` at each point.
     #[inline(always)]
     pub fn add_rates<V: Vector>(&self, element: &Element, block: &mut Block, rates: &mut [Lanes]) {
-        for (rate, &source) in V::view_mut(rates).iter_mut().zip(V::view(&block.source)) {
-            *rate = *rate + source;
+        for source in [&block.source, &block.first_collisions] {
+            for (rate, &source) in V::view_mut(rates).iter_mut().zip(V::view(source)) {
+                *rate = *rate + source;
+            }
         }
         let mut emitted = V::zero();
         for (source, &weight) in

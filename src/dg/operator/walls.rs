@@ -1,4 +1,4 @@
-//! The ghost cells beyond the two ends of the slab: an inflow or a mirror.
+//! The ghost cells beyond the two ends of the slab: a mirror, or an inflow with what the wall sends back.
 
 use std::sync::Arc;
 
@@ -8,14 +8,17 @@ use crate::closure::{Batch, Outputs};
 use crate::dg::data::Density;
 use crate::dg::interface::{Flux, Input, Preset, SolverError};
 use crate::dg::state::{Block, Scratch};
-use crate::problem::{Problem, Wall};
+use crate::problem::{Problem, Reflection};
 use crate::simd::{Dispatcher, Lanes, Mask, Vector, kernel};
 
 pub(crate) struct Walls {
     basis: Arc<Basis>,
     positions: [f64; 2],
     /// Whether the flux at an inflow is the kinetic one whatever it is inside, so that only incoming data count.
-    upwind: bool,
+    upwind: [bool; 2],
+    reflections: [Reflection; 2],
+    /// The flux of isotropic light that enters on each side with a unit current.
+    diffuse_flux: [Vec<f64>; 2],
     /// A wall with no inflow is a mirror.
     pub inflows: [Option<Density>; 2],
 }
@@ -28,20 +31,34 @@ impl Walls {
         floor: Option<f64>,
         path: Dispatcher,
     ) -> Self {
-        let upwind = preset == Preset::Recommended;
+        let reflections = Side::BOTH.map(|side| problem.reflection(side));
+        // A share of what leaves can only be taken from the kinetic flux.
+        let upwind = reflections.map(|reflection| preset == Preset::Recommended || reflection.total() > 0.0);
+        let diffuse_flux = Side::BOTH.map(|side| {
+            let mut flux = vec![0.0; basis.len()];
+            basis.half_flux[side.opposite()].apply(&basis.rule.weights, &mut flux);
+            flux.iter().map(|moment| moment / flux[0].abs()).collect()
+        });
         let inflow = |side: Side| {
-            let Wall::Inflow(inflow) = &problem.walls.as_ref()?[side] else { return None };
+            let inflow = problem.inflow(side)?;
             let mut density =
                 Density::new(Input::inflow(side), &inflow.psi, basis, preset, path).with_floor(floor);
             density.scaled_to = inflow.density;
             // A given density is that of all directions.
-            Some(if upwind && inflow.density.is_none() {
+            Some(if upwind[side] && inflow.density.is_none() {
                 density.towards(side.opposite(), path)
             } else {
                 density
             })
         };
-        Self { basis: basis.clone(), positions: problem.domain, upwind, inflows: Side::BOTH.map(inflow) }
+        Self {
+            basis: basis.clone(),
+            positions: problem.domain,
+            upwind,
+            reflections,
+            diffuse_flux,
+            inflows: Side::BOTH.map(inflow),
+        }
     }
 
     /// Whether the block ends on `side` at a wall through which particles leave.
@@ -53,7 +70,11 @@ impl Walls {
     /// The cells whose edge on `side` takes the kinetic flux because it is a wall.
     #[inline(always)]
     pub fn upwinded(&self, side: Side, block: &Block) -> Mask {
-        if self.upwind && self.is_open(side, block) { Mask::single(block.end_lane(side)) } else { Mask::NONE }
+        if self.upwind[side] && self.is_open(side, block) {
+            Mask::single(block.end_lane(side))
+        } else {
+            Mask::NONE
+        }
     }
 
     /// The coefficients of the ghost cells at time `t`, for the slope limiter.
@@ -87,10 +108,10 @@ impl Walls {
     ) -> Result<(), SolverError> {
         for side in Side::BOTH {
             if block.ghosts[side].is_wall() {
-                match &self.inflows[side] {
-                    Some(inflow) => self.refresh::<V>(inflow, t, side, transport, block, scratch)?,
-                    None => self.mirror_flux(side, block, &mut scratch.scalars[0]),
+                if let Some(inflow) = &self.inflows[side] {
+                    self.refresh::<V>(inflow, t, side, transport, block, scratch)?;
                 }
+                self.reflect(side, block, &mut scratch.scalars);
             }
         }
         Ok(())
@@ -108,12 +129,21 @@ impl Walls {
         }
     }
 
-    /// What leaves comes back with the sign of μ changed.
-    fn mirror_flux(&self, side: Side, block: &mut Block, leaving: &mut [f64]) {
-        Lanes::extract(&block.outgoing[side], block.end_lane(side), leaving);
-        let returning = &mut block.ghosts[side].flux;
-        self.basis.mirror.apply(leaving, returning);
-        returning.iter_mut().for_each(|flux| *flux = -*flux);
+    /// Sets the ghost's flux to the inflow, and the wall's shares of what leaves.
+    fn reflect(&self, side: Side, block: &mut Block, [leaving, mirrored]: &mut [Vec<f64>; 2]) {
+        let (Reflection { diffuse, specular }, lane) = (self.reflections[side], block.end_lane(side));
+        let ghost = &mut block.ghosts[side];
+        ghost.flux.copy_from_slice(&ghost.inflow);
+        if diffuse + specular > 0.0 {
+            Lanes::extract(&block.outgoing[side], lane, leaving);
+            self.basis.mirror.apply(leaving, mirrored);
+            let current = side.sign() * leaving[0] + ghost.unscattered;
+            for ((flux, mirrored), unit) in ghost.flux.iter_mut().zip(mirrored).zip(&self.diffuse_flux[side])
+            {
+                // In a mirror, μ changes its sign in the flux as well as in the basis.
+                *flux += diffuse * current * unit - specular * *mirrored;
+            }
+        }
     }
 
     #[inline(always)]
@@ -148,7 +178,7 @@ impl Walls {
         let floored = inflow.sample::<V>(t, &Lanes::splat(self.positions[side]), &mut scratch.sampling)?;
         block.work.floored_points += u64::from(floored.contains(lane));
         let (sampled, [flux, incoming]) = (&scratch.sampling, &mut scratch.vectors);
-        match if self.upwind { Flux::Kinetic } else { transport.flux } {
+        match if self.upwind[side] { Flux::Kinetic } else { transport.flux } {
             Flux::Kinetic => {
                 self.basis.half_flux[inward].apply(V::view(&sampled.weighted), V::view_mut(incoming))
             }
@@ -161,7 +191,7 @@ impl Walls {
             }
         }
         transport.clamp::<V>(inward, incoming);
-        Lanes::extract(incoming, lane, &mut block.ghosts[side].flux);
+        Lanes::extract(incoming, lane, &mut block.ghosts[side].inflow);
         Lanes::extract(&sampled.moments, lane, &mut block.ghosts[side].coefficients);
         Ok(())
     }

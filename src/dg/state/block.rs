@@ -39,7 +39,7 @@ pub(crate) struct Block {
     pub saved: Vec<Lanes>,
     /// The coefficients that were last closed. The next four fields belong to them.
     pub closed: Vec<Lanes>,
-    /// At each point: the moments, their flux, and r(u) of (2.2) where that needs the ansatz.
+    /// At each point: the moments, their flux, and r(u) of (2.2) unless scattering is isotropic.
     pub points: Vec<Lanes>,
     pub fluxes: Vec<Lanes>,
     pub scattered: Vec<Lanes>,
@@ -49,9 +49,14 @@ pub(crate) struct Block {
     pub on_boundary: [Mask; MAX_POINTS],
     pub ghosts: [Ghost; 2],
     pub medium: Medium,
+    /// The time that the medium belongs to.
+    pub medium_time: f64,
     /// The source's moments at each point, and the time they belong to.
     pub source: Vec<Lanes>,
     pub source_time: Option<f64>,
+    /// The same for the particles that beams and exact pulses lose by scattering, and whether that is final.
+    pub first_collisions: Vec<Lanes>,
+    pub steadily_lit: bool,
     pub at_points: Vec<Memory>,
     pub at_mean: Memory,
     /// The largest θ since an observer last asked.
@@ -97,8 +102,11 @@ impl Block {
             on_boundary: [Mask::NONE; MAX_POINTS],
             ghosts: neighbours.map(|neighbour| Ghost::new(sizes, neighbour, memory)),
             medium,
+            medium_time: 0.0,
             source: Lanes::zeros(if sizes.has_source { by_point } else { 0 }),
             source_time: None,
+            first_collisions: Lanes::zeros(if sizes.has_rays { by_point } else { 0 }),
+            steadily_lit: false,
             at_points: vec![memory.clone(); sizes.points],
             at_mean: memory.clone(),
             theta: Lanes::default(),

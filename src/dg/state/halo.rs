@@ -31,9 +31,12 @@ pub(crate) struct Ghost {
     pub coefficients: Vec<f64>,
     /// The part of the numerical flux that comes from this cell.
     pub flux: Vec<f64>,
-    /// At a wall: the time of the inflow that is held here, and the closure's memory of it.
+    /// At a wall: the part of that flux that the data bring, their time, and the closure's memory of them.
+    pub inflow: Vec<f64>,
     pub time: Option<f64>,
     pub memory: Memory,
+    /// At a wall: the unscattered current that reaches it.
+    pub unscattered: f64,
 }
 
 impl Ghost {
@@ -42,7 +45,9 @@ impl Ghost {
             neighbour,
             coefficients: vec![0.0; sizes.shared_modes * sizes.moments],
             flux: vec![0.0; sizes.moments],
+            inflow: vec![0.0; if neighbour == Neighbour::Wall { sizes.moments } else { 0 }],
             time: None,
+            unscattered: 0.0,
             memory: if neighbour == Neighbour::Wall { memory.clone() } else { Memory::default() },
         }
     }

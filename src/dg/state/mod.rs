@@ -24,6 +24,8 @@ pub(super) struct Sizes {
     /// Batches that the largest formula needs.
     pub formula: usize,
     pub has_source: bool,
-    /// Whether scattering is computed from the ansatz.
+    /// Whether there are beams or exact pulses.
+    pub has_rays: bool,
+    /// Whether scattering is not isotropic.
     pub has_kernel: bool,
 }

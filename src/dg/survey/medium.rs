@@ -59,22 +59,26 @@ impl Profile {
 
     /// The longest mean time that a particle stays, by diffusion theory: the largest τ in −(D·τ′)′ + σ_a·τ = 1.
     ///
-    /// No mode decays more slowly. Particles leave through the `open` sides.
-    pub fn relaxation_time(&self, mut open: [bool; 2]) -> f64 {
+    /// No mode decays more slowly. Of what reaches each wall, the share `escape` leaves. Multiplication is left out.
+    pub fn relaxation_time(&self, mut escape: [f64; 2]) -> f64 {
         let cells = &self.0;
         // Where nothing is lost, what remains is the time to spread out. One open side bounds that.
-        open[Side::Left] |= !open[Side::Right] && cells.iter().all(|cell| cell.absorption == 0.0);
+        if escape == [0.0; 2] && cells.iter().all(|cell| cell.absorption <= 0.0) {
+            escape[Side::Left] = 1.0;
+        }
         let length: f64 = cells.iter().map(|cell| cell.width).sum();
         // Δx/D for half a cell, with D = 1/(3σ_t) held below what streaming across the slab allows.
         let resistance = |cell: &Cell| 1.5 * (cell.thickness() + cell.width / length);
-        let leak = |side: Side, cell: &Cell| if open[side] { 1.0 / (2.0 + resistance(cell)) } else { 0.0 };
+        let leak = |side: Side, cell: &Cell| {
+            escape[side] / (4.0 - 2.0 * escape[side] + escape[side] * resistance(cell))
+        };
         let coupling = |j: usize| 1.0 / (resistance(&cells[j]) + resistance(&cells[j + 1]));
 
         // Elimination from the left: what each cell loses and holds, with all before it folded in.
         let (mut loss, mut load) = (leak(Side::Left, &cells[0]), 0.0);
         let mut folded = Vec::new();
         for (j, cell) in cells.iter().enumerate() {
-            (loss, load) = (loss + cell.absorption * cell.width, load + cell.width);
+            (loss, load) = (loss + cell.absorption.max(0.0) * cell.width, load + cell.width);
             if j + 1 < cells.len() {
                 folded.push((loss, load));
                 let passed = coupling(j) / (coupling(j) + loss);

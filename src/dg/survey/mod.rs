@@ -14,8 +14,10 @@ use probe::Probe;
 use super::data::{Datum, floor_density};
 use super::grid::{Field, Mesh};
 use super::interface::{Input, Preset, TimeStepper, Warning};
+use super::operator::Uncollided;
 use super::state::Medium;
 use super::time::Discretization;
+use crate::angular::Side;
 use crate::problem::Problem;
 
 /// Errors above this share are worth a warning.
@@ -51,9 +53,17 @@ impl Survey<'_> {
             warnings.extend(self.misses_in_time(&probe));
             warnings.extend(self.misses_in_space(&probe));
         }
-        warnings.extend(self.parts.operator.collisions.warning());
+        warnings.extend(self.parts.operator.collisions.kernels.iter().filter_map(|kernel| kernel.warning));
         warnings.extend(self.instability());
-        warnings.extend(self.false_diffusion());
+        // A medium that changes is judged at the start and at the end.
+        let operator = &self.parts.operator;
+        let later = operator
+            .medium
+            .unsteady
+            .then(|| operator.medium.sample_all(until, &operator.grid).ok())
+            .flatten();
+        warnings
+            .extend(self.false_diffusion().or_else(|| Survey { media: &later?, ..*self }.false_diffusion()));
         warnings.extend(self.thick_cut_cell());
         warnings
     }
@@ -82,7 +92,8 @@ impl Survey<'_> {
             Some(density) => density * (to - from),
             None => self.probe(datum, from, to).total(),
         };
-        pulses + Datum::densities(self.problem).iter().map(of_datum).sum::<f64>()
+        let data = [Datum::densities(self.problem), Datum::beams(self.problem)];
+        pulses + data.iter().flatten().map(of_datum).sum::<f64>()
     }
 
     /// The floor for u₀ that does not show between the times `from` and `to`.
@@ -93,14 +104,30 @@ impl Survey<'_> {
 
     /// Whether no datum changes by more than the share `tolerance` between the times `now` and `until`.
     pub fn data_have_settled(&self, now: f64, until: f64, tolerance: f64) -> bool {
-        let mut unsteady = self.parts.steps.unsteady.iter();
-        unsteady.all(|datum| self.probe(datum, now, until).stays_within(tolerance))
+        // A beam goes on changing the slab until what entered has crossed it.
+        let rays = self.parts.operator.uncollided.as_ref();
+        let since = now - rays.map_or(0.0, Uncollided::last_arrival);
+        since >= 0.0
+            && rays.is_none_or(|rays| rays.share_in_flight(now) <= tolerance)
+            && self
+                .parts
+                .steps
+                .unsteady
+                .iter()
+                .all(|datum| self.probe(datum, since, until).stays_within(tolerance))
+    }
+
+    /// The largest factor by which a multiplying medium can raise the mass in the time `t`.
+    pub fn most_multiplication(&self, t: f64) -> f64 {
+        let absorptions = self.media.iter().flat_map(|medium| medium.absorption).flat_map(|lanes| lanes.0);
+        (-absorptions.fold(0.0, f64::min) * t).exp()
     }
 
     /// About the longest time that a disturbance takes to die away.
     pub fn relaxation_time(&self) -> f64 {
-        let open = self.parts.operator.walls.inflows.each_ref().map(Option::is_some);
-        self.profile().relaxation_time(open)
+        let escape =
+            |side| self.problem.inflow(side).map_or(0.0, |inflow| (1.0 - inflow.reflection.total()).max(0.0));
+        self.profile().relaxation_time(Side::BOTH.map(escape))
     }
 
     /// Whether the `floor`, and not the data, sets some of the solution at time `t`.
@@ -118,7 +145,9 @@ impl Survey<'_> {
         let is_own = |datum: &Datum| {
             datum.function.as_constant() != Some(floor) && self.probe(datum, 0.0, until).total() > 0.0
         };
-        !self.problem.pulses.is_empty() || Datum::densities(self.problem).iter().any(is_own)
+        !self.problem.pulses.is_empty()
+            || self.parts.operator.uncollided.is_some()
+            || Datum::densities(self.problem).iter().any(is_own)
     }
 
     fn is_paper(&self) -> bool {

@@ -19,6 +19,7 @@ impl Survey<'_> {
         // The paper's preset is asked for its errors on smooth data, and the other has none on rough data.
         if rule.implicit
             || pieces.iter().all(|piece| piece.texture == Texture::Constant && piece.cut.is_none())
+            || self.parts.operator.medium.unsteady
             || rule.follows(pieces) == self.is_paper()
         {
             return None;

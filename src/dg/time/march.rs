@@ -6,7 +6,7 @@ use super::schedule::DataTimes;
 use crate::closure::{Adapter, Failure};
 use crate::dg::grid::Grid;
 use crate::dg::interface::{Collisions, ForcedRegularization, Scheme, SolverError};
-use crate::dg::operator::{Closing, Forced, Terms};
+use crate::dg::operator::{Closing, Forced, Terms, When};
 use crate::dg::parallel::{Slot, Team};
 use crate::simd::Lanes;
 
@@ -69,6 +69,9 @@ impl Marcher<'_, '_> {
         let Discretization { scheme, operator, .. } = self.team.job();
         let (t, dt) = (self.clock.time, end - self.clock.time);
         let step = TimeStep { t, dt, data_times };
+        if operator.uncollided.is_some() {
+            self.team.run(Pass::Irradiate(When::Over(t, end)))?;
+        }
         match scheme.collisions {
             Collisions::Explicit => {
                 self.runge_kutta(Terms::All, step)?;

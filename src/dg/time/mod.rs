@@ -1,5 +1,6 @@
 //! Advancing the solution in time.
 
+mod bounds;
 mod explicit;
 mod implicit;
 mod march;
@@ -7,7 +8,7 @@ mod passes;
 mod schedule;
 mod watch;
 
-pub(super) use explicit::{ssp_coefficient, stage_quadrature};
+pub(super) use explicit::stage_quadrature;
 pub(super) use implicit::{Attempt, CLOSURE_TOLERANCE, Stepper, System, Workspace, find_steady_state};
 pub(super) use march::{Clock, Marcher};
 pub(super) use passes::Discretization;

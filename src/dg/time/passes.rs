@@ -9,7 +9,7 @@ use crate::closure::Nature;
 use crate::dg::data::{InitialState, raise_floor};
 use crate::dg::interface::{Scheme, SolverError};
 use crate::dg::limit::Limiters;
-use crate::dg::operator::{Closing, Operator, Terms};
+use crate::dg::operator::{Closing, Operator, Terms, When};
 use crate::dg::parallel::Job;
 use crate::dg::state::{Block, Halo, Scratch};
 use crate::simd::{Dispatcher, Vector, dispatch};
@@ -48,6 +48,8 @@ pub(crate) enum Pass {
     Stage { stage: Stage, terms: Terms, step: TimeStep },
     /// The exact collision step from `t` to `t + dt`.
     Collide { t: f64, dt: f64 },
+    /// Sets the source that beams and exact pulses give.
+    Irradiate(When),
     /// Applies the slope limiter, then the realizability limiter.
     Limit(Closing),
     /// Closes the limited moments.
@@ -80,6 +82,7 @@ impl Job for Discretization {
                 dispatch!(self.path, V => self.collide::<V>(t, dt, block, scratch))?;
                 self.publish_means(t, block, scratch)
             }
+            Pass::Irradiate(when) => self.operator.irradiate(when, block),
             Pass::Limit(closing) => self.limit(closing, block, scratch).map(drop),
             Pass::Close(closing) => self.close(closing, block, scratch),
             Pass::LimitAndClose(closing) => match self.limit(closing, block, scratch)? {
@@ -121,7 +124,8 @@ impl Discretization {
         block: &mut Block,
         scratch: &mut Scratch,
     ) -> Result<(), SolverError> {
-        let Operator { grid, source, collisions, .. } = &self.operator;
+        let Operator { grid, medium, source, collisions, .. } = &self.operator;
+        medium.refresh(t + dt / 2.0, grid, block)?;
         source.refresh::<V>(t + dt / 2.0, grid, block, &mut scratch.sampling)?;
         collisions.step_exactly::<V>(dt, &grid.element, block, &mut scratch.at_points);
         Ok(())

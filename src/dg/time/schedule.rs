@@ -1,7 +1,10 @@
 //! The division of time into steps.
 
+use super::bounds::StepBounds;
 use crate::dg::data::{Datum, is_gentle, stretches};
 use crate::dg::interface::{Preset, Scheme, TimeStepper};
+use crate::dg::operator::Operator;
+use crate::dg::state::Medium;
 use crate::problem::Piece;
 
 const FEWEST_LONG_STEPS: f64 = 8.0;
@@ -85,6 +88,8 @@ pub(crate) struct StepRule {
     pub realizable: f64,
     /// The longest that is also accurate.
     pub accurate: f64,
+    /// Where both come from at later times, if the medium changes.
+    changing_bounds: Option<StepBounds>,
     /// Implicit steps need neither bound. Their schedule only holds the times at which one must end.
     pub implicit: bool,
     fixed: Option<f64>,
@@ -95,27 +100,18 @@ pub(crate) struct StepRule {
 }
 
 impl StepRule {
-    /// Everything in the slab decays at least at the rate `least_absorption`.
-    pub fn new(scheme: &Scheme, realizable: f64, least_absorption: f64, unsteady: Vec<Datum>) -> Self {
-        let method = scheme.stepper();
-        // The σ_a·Δt at which the method's error, z^p/2, /6, /24 or /2160 for each factor e, adds up to
-        // 0.3 % over forty of them. Euler's method would need far shorter steps than its order is worth.
-        let decay = match method {
-            TimeStepper::Euler => 0.005,
-            TimeStepper::Ssp2 => 0.02,
-            TimeStepper::Ssp3 => 0.12,
-            _ => 0.6,
-        };
-        let accurate = match scheme.preset {
-            Preset::Paper => realizable,
-            Preset::Recommended => realizable.min(decay / least_absorption),
-        };
+    /// `media` holds the blocks' coefficients at t = 0.
+    pub fn new(scheme: &Scheme, operator: &Operator, media: &[Medium], unsteady: Vec<Datum>) -> Self {
+        let bounds = StepBounds::new(scheme, operator);
+        let (realizable, accurate) = (bounds.realizable(media), bounds.accurate(media));
+        let changing_bounds = operator.medium.unsteady.then_some(bounds);
         Self {
             realizable,
             accurate,
+            changing_bounds,
             implicit: false,
             fixed: scheme.time_step,
-            method,
+            method: scheme.stepper(),
             preset: scheme.preset,
             unsteady,
         }
@@ -149,12 +145,13 @@ impl StepRule {
         let is_long = self.preset == Preset::Recommended && self.method == TimeStepper::Ssp4;
         let bound = if is_long { self.accurate.min(to / FEWEST_LONG_STEPS) } else { self.accurate };
         let usual = Run::new(from, to, bound, self.fixed);
-        if self.preset == Preset::Paper {
+        let is_fixed_medium = self.changing_bounds.is_none();
+        if is_fixed_medium && self.preset == Preset::Paper {
             return Schedule { earlier: Vec::new(), last: usual, data_times: DataTimes::Stages };
         }
         let pieces: Vec<_> =
             self.unsteady.iter().map(|datum| datum.pieces(from, to, self.usual_step())).collect();
-        if pieces.iter().all(|pieces| self.follows(pieces)) {
+        if is_fixed_medium && pieces.iter().all(|pieces| self.follows(pieces)) {
             return Schedule { earlier: Vec::new(), last: usual, data_times: DataTimes::Inside };
         }
         // Either way, the data's integral over a piece is then right to about 1e-4.
@@ -164,9 +161,10 @@ impl StepRule {
         };
         let (mut runs, mut start) = (Vec::new(), from);
         for stretch in stretches(&pieces) {
-            let needed = stretch.time_scale / steps_per_piece;
+            let bound = self.changing_bounds.as_ref().map(|bounds| bounds.between(start, stretch.to));
+            let needed = (stretch.time_scale / steps_per_piece).min(bound.unwrap_or(f64::INFINITY));
             let fixed = self.fixed.filter(|&fixed| fixed <= needed);
-            runs.push(Run::new(start, stretch.to, self.usual_step().min(needed), fixed));
+            runs.push(Run::new(start, stretch.to, bound.unwrap_or(self.usual_step()).min(needed), fixed));
             start = stretch.to;
         }
         Schedule { last: runs.pop().unwrap_or(usual), earlier: runs, data_times }

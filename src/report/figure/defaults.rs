@@ -29,7 +29,11 @@ impl Results<'_> {
         let mut cases: Vec<usize> = (0..self.spec.cases.len())
             .filter(|&case| subject.is_written_by(&self.spec.cases[case]))
             .collect();
-        let room = if let Subject::Density = subject { MOST_PANELS * MOST_CURVES } else { MOST_PANELS };
+        let room = match subject {
+            Subject::Density => MOST_PANELS * MOST_CURVES,
+            Subject::Exit => MOST_CURVES,
+            Subject::Ansatz | Subject::Theta => MOST_PANELS,
+        };
         let mut shown = Vec::new();
         if cases.len() > room {
             shown.push(format!("{room} of {} cases", cases.len()));
@@ -43,6 +47,7 @@ impl Results<'_> {
         };
         let mut panels = match subject {
             Subject::Density => self.density_panels(&cases, &mut shown)?,
+            Subject::Exit => self.exit_panels(&cases)?,
             Subject::Ansatz => maps("ansatz", Axis::new("mu", "μ"), Axis::new("psi", "ψ"))?,
             Subject::Theta => {
                 maps("theta", Axis::new("t", "t"), Axis { log: Flag(true), ..Axis::new("theta", "θ") })?
@@ -92,6 +97,25 @@ impl Results<'_> {
             map: map.unwrap_or_default(),
             ..PanelData::default()
         })
+    }
+
+    /// One panel for each face, with what leaves it in each case at the last time.
+    fn exit_panels(&self, cases: &[usize]) -> Result<Vec<PanelData>, ReportError> {
+        let mut panels = ["left", "right"].map(|side| PanelData {
+            title: format!("Leaving the {side} face"),
+            x: Axis::new("mu", "μ"),
+            y: Axis::new("psi", "ψ"),
+            ..PanelData::default()
+        });
+        for &case in cases {
+            let Some((t, rows)) = self.by_time(case, "exit")?.pop() else { continue };
+            let label = format!("{}, t = {}", self.case_name(case), in_label(t));
+            for (panel, rows) in panels.iter_mut().zip(frame::split(&rows, &["side"])?) {
+                let points = self.points(&rows, ["mu", "psi"], &key())?;
+                panel.lines.push(Line { points, label: label.clone(), style: Style::Line, look: Some(case) });
+            }
+        }
+        Ok(panels.into())
     }
 
     fn density_panels(
