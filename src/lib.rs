@@ -55,8 +55,8 @@ mod simd;
 pub use angular::{Model, ModelError};
 pub use closure::{Closed, Closure, ClosureError, ClosureFault, ClosureWork, MomentClosure};
 pub use dg::{
-    Collisions, Currents, Execution, Field, Flux, Input, MassBalance, Observer, Preset, Scheme, SlopeLimiter, Solver,
-    SolverError, SteadyState, Step, TimeStepper, Unsteady, Warning, Work,
+    Collisions, Currents, Execution, Field, Flux, Input, MassBalance, Observer, Preset, Scheme, SlopeLimiter,
+    Solver, SolverError, SteadyState, Step, TimeStepper, Unsteady, Warning, Work,
 };
 pub use problem::{Boundary, Kernel, KernelError, Problem};
 pub use realizability::{RealizabilityError, RealizabilityLimiter, RealizableSet};

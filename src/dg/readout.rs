@@ -6,6 +6,7 @@ use super::operator::When;
 use super::parallel::Slot;
 use super::setup::Setup;
 use super::state::{Block, Scratch};
+use super::time::Clock;
 use crate::angular::Side;
 use crate::closure::{Batch, ClosureWork, Outputs};
 use crate::simd::{LANES, Lanes, Mask, dispatch};
@@ -16,10 +17,10 @@ const DARK: f64 = 1e-6;
 /// The blocks at one time. Reading them changes nothing, and is not counted as work.
 #[derive(Clone, Copy)]
 pub(crate) struct Readout<'a> {
-    pub(super) setup: &'a Setup,
+    setup: &'a Setup,
     pub(super) slots: &'a [Slot<Block>],
     pub(super) t: f64,
-    pub(super) when: When,
+    when: When,
 }
 
 /// ψ of the scattered particles at the nodes of the angular rule.
@@ -29,7 +30,11 @@ pub(crate) struct Distribution {
     currents: [f64; 2],
 }
 
-impl Readout<'_> {
+impl<'a> Readout<'a> {
+    pub(super) fn new(setup: &'a Setup, slots: &'a [Slot<Block>], clock: &Clock) -> Self {
+        Self { setup, slots, t: clock.time, when: clock.rays(When::At(clock.time)) }
+    }
+
     /// The moments of all particles, scattered or not.
     pub fn field(&self) -> Field {
         let grid = self.setup.grid();

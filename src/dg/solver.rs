@@ -50,8 +50,8 @@ pub struct Step<'a> {
 }
 
 impl<'a> Step<'a> {
-    fn new(setup: &'a Setup, slots: &'a [Slot<Block>], t: f64) -> Self {
-        Self { readout: Readout { setup, slots, t, when: When::At(t) }, stopped: AtomicBool::new(false) }
+    fn new(setup: &'a Setup, slots: &'a [Slot<Block>], clock: &Clock) -> Self {
+        Self { readout: Readout::new(setup, slots, clock), stopped: AtomicBool::new(false) }
     }
 
     /// The time reached.
@@ -257,7 +257,7 @@ impl Solver {
             }
             for end in schedule.ends() {
                 marcher.step(end, schedule.data_times)?;
-                let step = Step::new(setup, slots, end);
+                let step = Step::new(setup, slots, marcher.clock);
                 observer.step(&step);
                 if let Some((watch, tolerance)) = &mut watch
                     && watch.has_settled(slots, end, *tolerance)
@@ -330,8 +330,7 @@ impl Solver {
     }
 
     pub(crate) fn readout(&self) -> Readout<'_> {
-        let t = self.clock.time;
-        Readout { setup: &self.setup, slots: &self.slots, t, when: When::At(t) }
+        Readout::new(&self.setup, &self.slots, &self.clock)
     }
 
     /// The work and the repairs so far.
@@ -358,7 +357,9 @@ impl Solver {
             balance.absorbed += total(block.ledger.absorbed.sum);
         }
         if let Some(rays) = &self.setup.discretization.operator.uncollided {
-            rays.account(When::Over(0.0, self.clock.time), self.clock.time, &mut balance);
+            let Clock { time, steady_at, .. } = self.clock;
+            let duration = steady_at.map_or(time, |since| 1.0 + time - since);
+            rays.account(self.clock.rays(When::Over(0.0, time)), duration, &mut balance);
         }
         balance.defect =
             balance.current - balance.initial - balance.inflow - balance.emitted + balance.absorbed;

@@ -93,7 +93,8 @@ impl Files {
     fn into_datasets(self) -> Vec<Dataset> {
         let theta = self.theta.map(|map| map.dataset);
         [
-            Some(self.solution), self.cells,
+            Some(self.solution),
+            self.cells,
             self.coefficients,
             self.ansatz,
             self.error,

@@ -1,9 +1,9 @@
 //! Steady states and implicit steps, as the solver offers them.
 
-use std::sync::atomic::AtomicBool;
-
 use super::{Observer, Solver, Step};
-use crate::dg::interface::{Preset, SolverError, SteadyState, TimeStepper, Warning};
+use crate::dg::data::Datum;
+use crate::dg::interface::{Preset, SolverError, SteadyState, TimeStepper, Unsteady, Warning};
+use crate::dg::operator::When;
 use crate::dg::time::{Attempt, SteadyWatch, Stepper, System, Workspace, find_steady_state};
 
 /// The change still to come at which marching counts as steady, where Newton's method has failed.
@@ -59,9 +59,14 @@ impl Solver {
 
     fn find_steady_state(&mut self, progress: &mut dyn FnMut(f64)) -> Result<SteadyState, SolverError> {
         let (t, relaxation_time) = (self.clock.time, self.setup.survey().relaxation_time());
+        if Datum::beams(&self.setup.problem).iter().any(Datum::is_unsteady) {
+            return Err(SolverError::NoSteadyState(Unsteady::DataChange));
+        }
+        self.clock.steady_at = Some(t);
         let Self { setup, slots, scratch, implicit, .. } = self;
         let workspace = setup.workspace(&mut implicit.workspace)?;
         let mut system = System { parts: &setup.discretization, slots, workspace };
+        system.irradiate(When::Steady)?;
         let Attempt { state, converged, iterations, residual, ambiguous } =
             find_steady_state(&mut system, t, relaxation_time, progress)?;
         let moved = system.publish(t, &state, &mut scratch[0])?;
@@ -132,12 +137,12 @@ impl Solver {
                 // The watch has to see the solution a few times while it settles.
                 let next_look = watch.as_ref().map_or(cut, |(watch, _)| watch.next_look(clock.time));
                 let limit = if cut < 1.2 * next_look { cut } else { next_look };
-                (clock.time, clock.steps) = (stepper.step(&mut system, clock.time, limit)?, clock.steps + 1);
+                (clock.time, clock.steps) = (stepper.step(&mut system, clock, limit)?, clock.steps + 1);
                 let moved = system.publish(clock.time, &stepper.state, &mut scratch[0])?;
                 implicit.findings.clear();
                 implicit.findings.extend((moved > MOVED_MASS).then_some(Warning::MassMoved { share: moved }));
 
-                let step = Step { time: clock.time, grid, slots, stopped: AtomicBool::new(false) };
+                let step = Step::new(setup, slots, clock);
                 observer.step(&step);
                 let is_steady = watch.as_mut().is_some_and(|(watch, tolerance)| {
                     watch.has_settled(slots, clock.time, *tolerance)

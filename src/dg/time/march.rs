@@ -14,6 +14,8 @@ use crate::simd::Lanes;
 pub(crate) struct Clock {
     pub time: f64,
     pub steps: u64,
+    /// When the solution was last replaced by the steady state.
+    pub steady_at: Option<f64>,
     /// The forced regularizations still to come, the earliest last.
     pending: Vec<ForcedRegularization>,
 }
@@ -22,7 +24,12 @@ impl Clock {
     pub fn new(scheme: &Scheme) -> Self {
         let mut pending = scheme.forced_regularizations.clone();
         pending.sort_by(|a, b| b.t.total_cmp(&a.t));
-        Self { time: 0.0, steps: 0, pending }
+        Self { time: 0.0, steps: 0, steady_at: None, pending }
+    }
+
+    /// The time at which to take the beams. From a steady state on, they have crossed the slab long ago.
+    pub fn rays(&self, when: When) -> When {
+        if self.steady_at.is_some() { When::Steady } else { when }
     }
 
     /// How to close the state from which a step starts at time `t`.
@@ -70,7 +77,7 @@ impl Marcher<'_, '_> {
         let (t, dt) = (self.clock.time, end - self.clock.time);
         let step = TimeStep { t, dt, data_times };
         if operator.uncollided.is_some() {
-            self.team.run(Pass::Irradiate(When::Over(t, end)))?;
+            self.team.run(Pass::Irradiate(self.clock.rays(When::Over(t, end))))?;
         }
         match scheme.collisions {
             Collisions::Explicit => {

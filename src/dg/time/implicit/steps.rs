@@ -8,7 +8,9 @@ use super::jacobian::{Factors, Jacobian};
 use super::steady::unless_closure_fails;
 use super::system::System;
 use crate::dg::interface::{Scheme, SolverError};
+use crate::dg::operator::When;
 use crate::dg::state::MassRates;
+use crate::dg::time::Clock;
 
 const STAGES: usize = 5;
 const DIAGONAL: f64 = 0.25;
@@ -73,7 +75,8 @@ impl Stepper {
     }
 
     /// Takes one step from `t`, to `limit` at most, and returns the time reached. The data must be smooth in between.
-    pub fn step(&mut self, system: &mut System, t: f64, limit: f64) -> Result<f64, SolverError> {
+    pub fn step(&mut self, system: &mut System, clock: &Clock, limit: f64) -> Result<f64, SolverError> {
+        let t = clock.time;
         let mut length = if self.adaptive { self.length } else { limit - t };
         for tries in 0..MOST_TRIES {
             // Equal steps to the limit can all use the same factors.
@@ -82,6 +85,7 @@ impl Stepper {
             if end <= t {
                 break;
             }
+            system.irradiate(clock.rays(When::Over(t, end)))?;
             let trial = self.try_step(system, t, end)?;
             let error = match &trial {
                 Some(trial) if self.adaptive => self.error(system, trial, steps) / self.tolerance,

@@ -9,7 +9,7 @@ use crate::angular::Side;
 use crate::closure::BatchClosure;
 use crate::dg::grid::Mesh;
 use crate::dg::interface::SolverError;
-use crate::dg::operator::{Closing, Terms};
+use crate::dg::operator::{Closing, Terms, When};
 use crate::dg::parallel::{Job, Slot};
 use crate::dg::state::{Block, MassRates, Scratch, Sizes};
 use crate::dg::time::passes::{Discretization, Pass};
@@ -78,6 +78,11 @@ impl<'a> System<'a> {
             write_block(&block.coefficients, block.first, &mut state);
         }
         state
+    }
+
+    /// Sets the source that beams and exact pulses give.
+    pub fn irradiate(&self, when: When) -> Result<(), SolverError> {
+        self.slots.iter().try_for_each(|slot| self.parts.operator.irradiate(when, &mut slot.lock()))
     }
 
     /// L(t, u).
