@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use super::family::Ansatz;
 use super::functions::Functions;
-use super::{Local, Model, ModelError, Rule, Side};
+use super::{Conversion, Local, Model, ModelError, Rule, Side};
 use crate::simd::Banded;
+
+/// The most monomial moments that double precision can tell apart.
+const MOST_MONOMIALS: usize = 21;
 
 /// The first function is always 1, so moment 0 is the density.
 #[derive(Clone, Debug)]
@@ -24,15 +27,33 @@ pub(crate) struct Basis {
     pub mirror: Banded,
     /// Whether all other functions are orthogonal to the first.
     pub orthogonal: bool,
+    /// The way to and from the model's own moments, unless they are these.
+    pub conversion: Option<Conversion>,
     functions: Arc<dyn Functions>,
 }
 
 impl Basis {
     /// The basis that the solver works in, on a rule of `nodes` nodes or the model's default.
     pub fn new(model: Model, nodes: Option<usize>) -> Result<Self, ModelError> {
-        let functions = (model.check_order()?.description().functions)(model.order());
-        let nodes = nodes.unwrap_or_else(|| functions.default_nodes());
-        let rule = functions.rule(nodes).ok_or(ModelError::Nodes { model, nodes })?;
+        let (functions, rule) = own_functions(model, nodes)?;
+        Ok(match functions.working() {
+            Some((working, conversion)) => {
+                Self { conversion: Some(conversion), ..Self::tabulate(model, working, rule) }
+            }
+            None => Self::tabulate(model, functions, rule),
+        })
+    }
+
+    /// The model's own basis, even if it is ill-conditioned, for moments that come from outside.
+    pub fn public(model: Model, nodes: Option<usize>) -> Result<Self, ModelError> {
+        let (functions, rule) = own_functions(model, nodes)?;
+        if model.moments() > MOST_MONOMIALS && functions.working().is_some() {
+            return Err(ModelError::Monomials(model));
+        }
+        Ok(Self::tabulate(model, functions, rule))
+    }
+
+    fn tabulate(model: Model, functions: Arc<dyn Functions>, rule: Rule) -> Self {
         let (n, nodes) = (model.moments(), rule.len());
         let entries = (0..n).flat_map(|i| (0..nodes).map(move |q| (i, q)));
         let values: Vec<f64> =
@@ -46,7 +67,8 @@ impl Basis {
             let entry = |i, q| if half.contains(&q) { values[i * nodes + q] * rule.nodes[q] } else { 0.0 };
             Banded::new(n, nodes, entry)
         });
-        Ok(Self {
+        Self {
+            conversion: None,
             model,
             isotropic,
             moments: Banded::new(n, nodes, |i, q| values[i * nodes + q]),
@@ -56,7 +78,7 @@ impl Basis {
             values,
             rule,
             functions,
-        })
+        }
     }
 
     /// b_i(μ) anywhere in [−1, 1]. For polynomials, the pattern goes on past the model's last moment.
@@ -79,7 +101,7 @@ impl Basis {
     /// Whether ψ lives on the nodes alone, and the moments are its values there.
     #[allow(dead_code)]
     pub fn is_nodal(&self) -> bool {
-        self.model.description().ansatz == Ansatz::Nodal
+        self.model.ansatz() == Ansatz::Nodal
     }
 
     /// Local functions with the same span, if there are any.
@@ -97,4 +119,11 @@ impl Basis {
     pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
         self.values.chunks_exact(self.rule.len())
     }
+}
+
+fn own_functions(model: Model, nodes: Option<usize>) -> Result<(Arc<dyn Functions>, Rule), ModelError> {
+    let functions = (model.check_order()?.description().functions)(model.order());
+    let nodes = nodes.unwrap_or_else(|| functions.default_nodes());
+    let rule = functions.rule(nodes).ok_or(ModelError::Nodes { model, nodes })?;
+    Ok((functions, rule))
 }

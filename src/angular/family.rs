@@ -19,31 +19,41 @@ pub(super) struct Family {
 
 /// How a family finds ψ from the moments.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ansatz {
+pub(crate) enum Ansatz {
     /// It minimizes an entropy.
     Entropy,
     /// It is a combination of the basis functions.
     Linear,
     /// The moments are its values at the nodes.
     Nodal,
+    /// Its next moment lies between the bounds that realizability sets.
+    Kershaw,
 }
 
 pub(super) static FAMILIES: &[Family] = &[
     Family {
         letters: "M",
         model: Model::Full,
-        orders: Orders::all(1, 20),
+        orders: Orders::all(1, 32),
         moments: |order| order + 1,
-        functions: |order| Arc::new(Monomials(order)),
+        functions: |order| Arc::new(Monomials::new(order)),
         ansatz: Ansatz::Entropy,
     },
     Family {
         letters: "MM",
         model: Model::Mixed,
-        orders: Orders::all(1, 10),
+        orders: Orders::all(1, 14),
         moments: |order| 2 * order + 1,
         functions: |order| Arc::new(MixedMonomials(order)),
         ansatz: Ansatz::Entropy,
+    },
+    Family {
+        letters: "K",
+        model: Model::Kershaw,
+        orders: Orders::all(1, 12),
+        moments: |order| order + 1,
+        functions: |order| Arc::new(Monomials::interpolated(order)),
+        ansatz: Ansatz::Kershaw,
     },
     Family {
         letters: "P",
@@ -70,12 +80,28 @@ pub(super) static FAMILIES: &[Family] = &[
         ansatz: Ansatz::Nodal,
     },
     Family {
+        letters: "HFM",
+        model: Model::Hats,
+        orders: Orders::all(2, 200),
+        moments: |n| n,
+        functions: |n| Arc::new(Hats::new(n)),
+        ansatz: Ansatz::Entropy,
+    },
+    Family {
         letters: "HFP",
         model: Model::LinearHats,
         orders: Orders::all(2, 200),
         moments: |n| n,
         functions: |n| Arc::new(Hats::new(n)),
         ansatz: Ansatz::Linear,
+    },
+    Family {
+        letters: "PMM",
+        model: Model::Partial,
+        orders: Orders::even(2, 200),
+        moments: |n| n,
+        functions: |n| Arc::new(Partial::new(n)),
+        ansatz: Ansatz::Entropy,
     },
     Family {
         letters: "PMP",

@@ -1,6 +1,7 @@
 //! The angle μ: quadrature rules, moment models and their bases.
 
 mod basis;
+mod conversion;
 mod family;
 mod functions;
 mod local;
@@ -9,6 +10,8 @@ mod quadrature;
 mod side;
 
 pub(crate) use basis::Basis;
+pub(crate) use conversion::Conversion;
+pub(crate) use family::Ansatz;
 pub(crate) use local::Local;
 pub use model::{Model, ModelError};
 pub(crate) use quadrature::{Rule, legendre};

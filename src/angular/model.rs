@@ -31,14 +31,20 @@ pub enum Model {
     ///
     /// Moment i is w·ψ in direction i, counted from μ = −1, except that moment 0 is the density.
     Ordinates(usize),
-    /// HFP_n: the linear closure with the moments of n hat functions on equal intervals.
+    /// HFM_n: minimum entropy with the moments of n hat functions on equal intervals.
     ///
     /// They are counted from μ = −1, and the first is replaced by 1.
+    Hats(usize),
+    /// HFP_n: the linear closure with the moments of [`Hats`](Self::Hats).
     LinearHats(usize),
-    /// PMP_n: the linear closure with the moments of 1 and μ on each of n/2 equal intervals.
+    /// PMM_n: minimum entropy with the moments of 1 and μ on each of n/2 equal intervals.
     ///
     /// They are counted from μ = −1, and moment 0 is the whole density.
+    Partial(usize),
+    /// PMP_n: the linear closure with the moments of [`Partial`](Self::Partial).
     LinearPartial(usize),
+    /// K_N: Kershaw's closure with the moments of 1, μ, …, μᴺ.
+    Kershaw(usize),
 }
 
 /// Why a model cannot be set up.
@@ -59,6 +65,9 @@ pub enum ModelError {
         /// The number of nodes asked for.
         nodes: usize,
     },
+    /// The solver reaches this order only in a basis of its own.
+    #[error("monomial moments cannot carry {0} in double precision; here, use at most M20 or MM10")]
+    Monomials(Model),
 }
 
 impl Model {
@@ -69,6 +78,9 @@ impl Model {
         | Self::Legendre(order)
         | Self::Filtered(order)
         | Self::Ordinates(order)
+        | Self::Hats(order)
+        | Self::Partial(order)
+        | Self::Kershaw(order)
         | Self::LinearHats(order)
         | Self::LinearPartial(order)) = self;
         order
@@ -84,13 +96,17 @@ impl Model {
         family.expect("every variant has a row in FAMILIES")
     }
 
+    pub(crate) fn ansatz(self) -> Ansatz {
+        self.description().ansatz
+    }
+
     pub(crate) fn is_entropy_based(self) -> bool {
-        self.description().ansatz == Ansatz::Entropy
+        self.ansatz() == Ansatz::Entropy
     }
 
     /// Whether the model is defined with the kinetic flux, as discrete ordinates are with upwinding.
     pub(crate) fn prefers_kinetic_flux(self) -> bool {
-        self.description().ansatz == Ansatz::Nodal
+        self.ansatz() == Ansatz::Nodal
     }
 
     /// The letters before the order.
@@ -102,8 +118,8 @@ impl Model {
         self.check_order().map_or(0, |model| (model.description().functions)(model.order()).fewest_nodes())
     }
 
-    /// The paper's 40 nodes, or as many as the model needs.
-    pub(crate) fn default_nodes(self) -> usize {
+    /// The size of the default angular rule: the paper's 40 nodes, or as many as suit the model.
+    pub fn default_nodes(self) -> usize {
         self.check_order().map_or(0, |model| (model.description().functions)(model.order()).default_nodes())
     }
 

@@ -3,7 +3,9 @@
 //! Every built-in family implements [`BatchClosure`]. A [`MomentClosure`](super::MomentClosure) from
 //! outside reaches it through an adapter.
 
-use super::{ClosureWork, WarmStart};
+use nalgebra::DMatrix;
+
+use super::{ClosureWork, Entropy, WarmStart};
 use crate::angular::{Basis, Side};
 use crate::realizability::Hint;
 use crate::simd::{Dispatcher, Lanes, Mask, Vector, dispatch};
@@ -90,6 +92,15 @@ pub(crate) enum Failure {
     Refused(String),
 }
 
+/// What the optimizer found for one point.
+#[derive(Default)]
+pub(crate) struct Multipliers {
+    /// α̂. Empty if the closure minimizes no entropy.
+    pub values: Vec<f64>,
+    /// The r that was needed.
+    pub regularization: f64,
+}
+
 /// The segment from a realizable `anchor` to a `point` that may lie outside the set.
 #[derive(Clone, Copy)]
 pub(crate) struct Ray<'a> {
@@ -136,6 +147,21 @@ pub(crate) trait BatchClosure: Send + Sync {
     /// ⟨μ·b·ψ⟩ over the directions that move towards `side`, for the batch that was just closed to this `ansatz`.
     fn half_flux(&mut self, path: Dispatcher, side: Side, ansatz: &[Lanes], half_flux: &mut [Lanes]) {
         dispatch!(path, V => self.basis().half_flux[side].apply(V::view(ansatz), V::view_mut(half_flux)));
+    }
+
+    /// The entropy that the ansatz minimizes.
+    fn entropy(&self) -> Option<Entropy> {
+        None
+    }
+
+    /// The multipliers of one lane of the batch that was just closed.
+    fn multipliers(&mut self, _lane: usize, _memory: &mut Memory) -> Multipliers {
+        Multipliers::default()
+    }
+
+    /// ∂f/∂u at one point, unless it is to be found from the ansatz.
+    fn jacobian(&mut self, _moments: &[f64]) -> Option<DMatrix<f64>> {
+        None
     }
 
     /// The least θ that makes θ·anchor + (1 − θ)·point realizable. It is zero outside the ray's lanes.

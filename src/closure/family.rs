@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use super::entropy::EntropyClosure;
+use super::kershaw::KershawClosure;
 use super::legendre::LegendreClosure;
-use super::local::{LinearPieces, OrdinatesClosure};
+use super::local::{EntropyPieces, LinearPieces, OrdinatesClosure};
 use super::{BatchClosure, Optimizer};
 use crate::angular::{Basis, Model};
 use crate::realizability::{Cone, RealizabilityError, RealizabilityLimiter};
 use crate::simd::Dispatcher;
 
 /// The parts of a scheme that closures use.
+#[derive(Clone, Debug)]
 pub(crate) struct ClosureOptions {
     pub optimizer: Optimizer,
     pub limiter: RealizabilityLimiter,
@@ -30,6 +32,10 @@ pub(crate) fn built_in(
         Model::Legendre(_) => Box::new(LegendreClosure::new(basis, options.path)),
         Model::Filtered(_) => Box::new(LegendreClosure::new(basis, options.path).filtered()),
         Model::Ordinates(_) => Box::new(OrdinatesClosure::new(basis, options.path)),
+        Model::Kershaw(_) => Box::new(KershawClosure::new(basis, &options.optimizer, options.path)),
+        Model::Hats(_) | Model::Partial(_) => {
+            Box::new(EntropyPieces::new(basis, &options.optimizer, options.path))
+        }
         Model::LinearHats(_) | Model::LinearPartial(_) => Box::new(LinearPieces::new(basis, options.path)),
     })
 }

@@ -3,18 +3,22 @@
 //! `batch.rs` says what the solver asks of a closure, and `family.rs` picks the one that a model names.
 
 mod batch;
+mod eigen;
 mod entropy;
 mod family;
+mod kershaw;
 mod legendre;
 mod local;
 mod outside;
+mod standalone;
 
 pub(crate) use batch::{
-    Batch, BatchClosure, Characteristics, Failure, Fields, MAX_CONDITION, Memory, Nature, Outputs, Ray,
-    Shortcuts,
+    Batch, BatchClosure, Characteristics, Failure, Fields, MAX_CONDITION, Memory, Multipliers, Nature,
+    Outputs, Ray, Shortcuts,
 };
-pub use entropy::{Closed, Closure, ClosureError, ClosureWork};
+pub use entropy::{ClosureWork, Entropy};
 pub(crate) use entropy::{Optimizer, WarmStart};
 pub(crate) use family::{ClosureOptions, built_in};
 pub(crate) use outside::Adapter;
 pub use outside::{ClosureFault, MomentClosure};
+pub use standalone::{Closed, Closure, ClosureError};

@@ -44,7 +44,7 @@ pub(super) fn outline(model: Model, example: &LimiterExample) -> Outcome {
 }
 
 pub(super) fn compute(model: Model, example: &LimiterExample) -> Result<Outcome, CaseError> {
-    let basis = Basis::new(model, Some(example.angular_nodes)).map_err(RealizabilityError::from)?;
+    let basis = Basis::public(model, Some(example.angular_nodes)).map_err(RealizabilityError::from)?;
     match &example.example {
         Example::Modes(modes) => limit_cell(&basis, &example.mean, modes),
         Example::Point(point) => limit_point(&basis, &example.mean, point),

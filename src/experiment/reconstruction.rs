@@ -35,7 +35,7 @@ pub(super) fn outline(model: Model) -> Outcome {
 }
 
 pub(super) fn compute(model: Model, study: &Reconstruction) -> Result<Outcome, CaseError> {
-    let basis = Basis::new(model, Some(study.angular_nodes)).map_err(RealizabilityError::from)?;
+    let basis = Basis::public(model, Some(study.angular_nodes)).map_err(RealizabilityError::from)?;
     let distance = |mu: &f64| (mu - study.beam).abs();
     let beam = basis
         .rule

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::RealizabilityError;
 use super::facets::{FacetCounts, for_each_facet};
+use super::lagrange::LagrangeWalk;
 use super::walk::{Hint, Walk};
-use crate::angular::Basis;
+use crate::angular::{Ansatz, Basis};
 use crate::simd::{Lanes, Mask, Vector, kernel};
 
 /// The limiter's tolerance ε of Section 4.
@@ -30,6 +31,7 @@ pub enum RealizabilityLimiter {
 #[derive(Clone, Debug)]
 enum Method {
     Walk(Walk),
+    Lagrange(Box<LagrangeWalk>),
     /// Unit normals, one after another.
     Facets(Vec<f64>),
 }
@@ -45,8 +47,10 @@ impl Cone {
     /// Whether `new` would succeed.
     pub fn check(basis: &Basis, limiter: RealizabilityLimiter) -> Result<(), RealizabilityError> {
         let model = basis.model;
-        if !model.is_entropy_based() {
+        if model.ansatz() == Ansatz::Linear {
             return Err(RealizabilityError::LinearModel(model));
+        } else if !model.is_entropy_based() || basis.local().is_some() {
+            return Err(RealizabilityError::NoFacets(model));
         }
         let facets = FacetCounts::new(model, basis.rule.len()).closed_form;
         if limiter == RealizabilityLimiter::Facets && facets > MOST_FACETS {
@@ -58,10 +62,16 @@ impl Cone {
     pub fn new(basis: &Basis, limiter: RealizabilityLimiter) -> Result<Self, RealizabilityError> {
         Self::check(basis, limiter)?;
         let method = match limiter {
+            RealizabilityLimiter::Walk if basis.conversion.is_some() => {
+                Method::Lagrange(Box::new(LagrangeWalk::new(basis)))
+            }
             RealizabilityLimiter::Walk => Method::Walk(Walk::new(basis)),
             RealizabilityLimiter::Facets => {
                 let mut normals = Vec::new();
                 for_each_facet(basis.model, &basis.rule, |normal| {
+                    let converted =
+                        basis.conversion.as_ref().map(|way| way.to_public.transposed_times(normal));
+                    let normal = converted.as_deref().unwrap_or(normal);
                     let norm = normal.iter().map(|a| a * a).sum::<f64>().sqrt();
                     normals.extend(normal.iter().map(|a| a / norm));
                 });
@@ -74,7 +84,7 @@ impl Cone {
     /// The unit normals of the facets, if they are stored.
     pub fn normals(&self) -> impl Iterator<Item = &[f64]> {
         let normals: &[f64] = match &self.method {
-            Method::Walk(_) => &[],
+            Method::Walk(_) | Method::Lagrange(_) => &[],
             Method::Facets(normals) => normals,
         };
         normals.chunks_exact(self.moments)
@@ -83,6 +93,7 @@ impl Cone {
     pub fn hint(&self) -> Hint {
         match &self.method {
             Method::Walk(walk) => walk.hint(),
+            Method::Lagrange(walk) => walk.hint(),
             Method::Facets(_) => Hint::default(),
         }
     }
@@ -118,6 +129,9 @@ impl Cone {
                 for lane in (lanes & !inside).lanes() {
                     reach.0[lane] = walk.reach(anchor, point, start, hint, lane);
                 }
+            }
+            Method::Lagrange(walk) => {
+                reach = kernel!(V, walk.reach(V::view(anchor), V::view(point), lanes, start, hint, scratch))
             }
             Method::Facets(_) => {
                 reach =

@@ -2,6 +2,8 @@
 
 mod cone;
 mod facets;
+mod hankel;
+mod lagrange;
 mod orthant;
 mod set;
 mod simplex;
@@ -11,9 +13,10 @@ pub use cone::RealizabilityLimiter;
 pub(crate) use cone::{Cone, PAPER_EPSILON};
 #[cfg(feature = "harness")]
 pub(crate) use facets::{FacetCounts, for_each_facet};
+pub(crate) use hankel::{Bound, Hankel};
 pub(crate) use orthant::Orthant;
 pub use set::{RealizabilityError, RealizableSet};
 pub(crate) use walk::Hint;
 
-/// The most moments of any entropy model.
+/// The most moments in a monomial basis.
 const MOST_MOMENTS: usize = 21;

@@ -2,7 +2,7 @@
 
 use super::PAPER_EPSILON;
 use crate::angular::Local;
-use crate::simd::{Lanes, Mask, Vector};
+use crate::simd::{Dispatcher, Lanes, Mask, Vector, dispatch};
 
 /// The set, with the scratch space of one thread.
 #[derive(Clone, Debug)]
@@ -44,8 +44,18 @@ impl Orthant {
     /// Scales the modes of each local moment until it is non-negative at all `points`, and leaves the others alone.
     ///
     /// Returns the largest θ that was needed for more than noise.
+    pub fn limit_apart(
+        &mut self,
+        path: Dispatcher,
+        coefficients: &mut [Lanes],
+        points: &mut [Lanes],
+        lanes: Mask,
+    ) -> Lanes {
+        dispatch!(path, V => self.limit_with(V::view_mut(coefficients), V::view_mut(points), lanes).store())
+    }
+
     #[inline(always)]
-    pub fn limit_apart<V: Vector>(&mut self, coefficients: &mut [V], points: &mut [V], lanes: Mask) -> V {
+    fn limit_with<V: Vector>(&mut self, coefficients: &mut [V], points: &mut [V], lanes: Mask) -> V {
         let (means, local) = (V::view_mut(&mut self.at_anchor), V::view_mut(&mut self.at_point));
         let (n, thetas) = (means.len(), V::view_mut(&mut self.thetas));
         let lowest = &mut *thetas;

@@ -2,7 +2,8 @@
 
 use super::cone::{Cone, MOST_FACETS, PAPER_EPSILON, RealizabilityLimiter};
 use super::walk::Hint;
-use crate::angular::{Basis, Model, ModelError};
+use super::{Hankel, Orthant};
+use crate::angular::{Ansatz, Basis, Model, ModelError};
 use crate::simd::{Dispatcher, LANES, Lanes, Vector, dispatch};
 
 /// Why realizability cannot be decided.
@@ -12,9 +13,12 @@ pub enum RealizabilityError {
     /// The model or its angular rule is invalid.
     #[error(transparent)]
     Model(#[from] ModelError),
-    /// P_N accepts any moments.
+    /// A linear closure accepts any moments.
     #[error("{0} has no realizability condition; use an M or MM model")]
     LinearModel(Model),
+    /// Only the sets of M_N and MM_N are studied by their facets.
+    #[error("the facets of {0} are not listed; use an M or MM model")]
+    NoFacets(Model),
     /// The facets would not fit in memory.
     #[error(
         "{model} has {facets:.1e} facets and at most {MOST_FACETS:.0e} can be listed; use the `walk` limiter"
@@ -33,7 +37,7 @@ pub enum RealizabilityError {
     MeanOutside,
 }
 
-/// The moments of all non-negative densities on the angular rule's nodes.
+/// The moments of all non-negative densities on the angular rule's nodes; for K_N, on all of [−1, 1].
 ///
 /// ```
 /// use slab_moments::{Model, RealizableSet};
@@ -47,8 +51,14 @@ pub enum RealizabilityError {
 #[derive(Clone, Debug)]
 pub struct RealizableSet {
     basis: Basis,
-    cone: Cone,
-    hint: Hint,
+    shape: Shape,
+}
+
+#[derive(Clone, Debug)]
+enum Shape {
+    Cone(Cone, Hint),
+    Orthant(Orthant),
+    Hankel(Hankel),
 }
 
 impl RealizableSet {
@@ -57,15 +67,23 @@ impl RealizableSet {
         Self::with_limiter(model, angular_nodes, RealizabilityLimiter::default())
     }
 
-    /// Like [`new`](Self::new), with a choice of method.
+    /// Like [`new`](Self::new), with a choice of method for M_N and MM_N.
     pub fn with_limiter(
         model: Model,
         angular_nodes: usize,
         limiter: RealizabilityLimiter,
     ) -> Result<Self, RealizabilityError> {
-        let basis = Basis::new(model, Some(angular_nodes))?;
-        let cone = Cone::new(&basis, limiter)?;
-        Ok(Self { hint: cone.hint(), basis, cone })
+        let basis = Basis::public(model, Some(angular_nodes))?;
+        let shape = match (model.ansatz(), basis.local()) {
+            (Ansatz::Kershaw, _) => Shape::Hankel(Hankel::new(model.order())),
+            (Ansatz::Entropy | Ansatz::Nodal, Some(local)) => Shape::Orthant(Orthant::new(local)),
+            _ => {
+                let cone = Cone::new(&basis, limiter)?;
+                let hint = cone.hint();
+                Shape::Cone(cone, hint)
+            }
+        };
+        Ok(Self { basis, shape })
     }
 
     /// Whether `moments` has positive mass and is in the set or, up to rounding, on its boundary.
@@ -100,7 +118,12 @@ impl RealizableSet {
         for points in points.chunks(LANES * moments) {
             let lanes = Lanes::interleave(points, &mut batch);
             let theta = dispatch!(Dispatcher::best(), V => {
-                self.cone.theta::<V>(&anchor, &batch, lanes, epsilon, &mut self.hint, &mut scratch).store()
+                match &mut self.shape {
+                    Shape::Cone(cone, hint) => cone.theta::<V>(&anchor, &batch, lanes, epsilon, hint, &mut scratch),
+                    Shape::Orthant(set) => set.theta(V::view(&anchor), V::view(&batch), lanes, epsilon),
+                    Shape::Hankel(set) => set.theta(V::view(&anchor), V::view(&batch), lanes, epsilon),
+                }
+                .store()
             });
             largest = theta.0.into_iter().fold(largest, f64::max);
         }

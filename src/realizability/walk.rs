@@ -12,7 +12,7 @@ const ROUNDING: f64 = f64::EPSILON;
 /// For each point of a batch, the simplices where it was last found.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Hint {
-    vertices: Vec<u16>,
+    pub(super) vertices: Vec<u16>,
     nodes: Vec<Lanes>,
 }
 
@@ -26,9 +26,9 @@ impl Hint {
 #[derive(Clone, Debug)]
 pub(super) struct Walk {
     /// The distinct nodes; for mixed moments, the positive ones.
-    nodes: Vec<f64>,
+    pub nodes: Vec<f64>,
     /// Vertices of a simplex.
-    size: usize,
+    pub size: usize,
     /// Mixed moments split into two halves, each a full-moment problem for |μ|·ψ.
     pub mixed: bool,
 }
@@ -42,7 +42,7 @@ impl Walk {
     }
 
     #[inline(always)]
-    fn parts(&self) -> usize {
+    pub fn parts(&self) -> usize {
         1 + usize::from(self.mixed)
     }
 
@@ -225,14 +225,15 @@ fn array<const ROOM: usize>(len: usize, entry: impl Fn(usize) -> f64) -> [f64; R
 }
 
 /// Something linear in the moments, at the two ends of a ray.
-struct Ray<T> {
-    anchor: T,
-    point: T,
+#[derive(Clone, Copy)]
+pub(super) struct Ray<T> {
+    pub anchor: T,
+    pub point: T,
 }
 
 impl Ray<f64> {
     /// The least value from `s` on at which `point + s·anchor` is non-negative.
-    fn clear(&self, s: f64) -> f64 {
+    pub fn clear(&self, s: f64) -> f64 {
         if self.anchor > 0.0 {
             s.max(-self.point / self.anchor)
         } else if self.point + s * self.anchor < 0.0 {

@@ -1,6 +1,6 @@
 //! A matrix that skips the zeros at both ends of each row, so that a local basis costs no more than its band.
 
-use super::Real;
+use super::{LANES, Lanes, Real};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Banded {
@@ -31,10 +31,39 @@ impl Banded {
         Self::new(size, size, |i, j| columns[j][i])
     }
 
+    /// All entries of a square matrix, by rows.
+    pub fn dense(&self) -> Vec<f64> {
+        let n = self.rows.len();
+        let mut entries = vec![0.0; n * n];
+        for (row, full) in self.rows.iter().zip(entries.chunks_exact_mut(n)) {
+            full[row.first_column..][..row.entries.len()].copy_from_slice(&row.entries);
+        }
+        entries
+    }
+
     /// `self · x` as a new vector.
     pub fn times(&self, x: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; self.rows.len()];
         self.apply(x, &mut product);
+        product
+    }
+
+    /// Multiplies the vector in each lane of `batch` by this square matrix. It is not for inner loops.
+    pub fn apply_to_each(&self, batch: &mut [Lanes]) {
+        for lane in 0..LANES {
+            Lanes::insert(&self.times(&Lanes::column(batch, lane).collect::<Vec<_>>()), lane, batch);
+        }
+    }
+
+    /// `selfᵀ · x` for a square matrix.
+    pub fn transposed_times(&self, x: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; self.rows.len()];
+        for (row, x) in self.rows.iter().zip(x) {
+            product[row.first_column..]
+                .iter_mut()
+                .zip(&row.entries)
+                .for_each(|(sum, entry)| *sum += entry * x);
+        }
         product
     }
 

@@ -22,9 +22,9 @@ const EXPM1: [f64; 10] = [
     2.7620088445409746e-7,
 ];
 
-/// eˣ for |x| ≤ 708.
+/// eˣ = 2ᵏ·(1 + r·s), as k, r and s.
 #[inline(always)]
-pub(crate) fn exp_moderate<V: Vector>(x: V) -> V {
+fn reduce<V: Vector>(x: V) -> (V, V, V) {
     // Adding 1.5·2⁵² rounds to a whole number.
     let rounder = V::splat(1.5 * (1u64 << 52) as f64);
     let twos = rounder.add_product(x, V::splat(LOG2_E)) - rounder;
@@ -33,7 +33,22 @@ pub(crate) fn exp_moderate<V: Vector>(x: V) -> V {
     for k in (0..9).rev() {
         sum = V::splat(EXPM1[k]).add_product(sum, rest);
     }
+    (twos, rest, sum)
+}
+
+/// eˣ for |x| ≤ 708.
+#[inline(always)]
+pub(crate) fn exp_moderate<V: Vector>(x: V) -> V {
+    let (twos, rest, sum) = reduce(x);
     V::splat(1.0).add_product(rest, sum).scale(twos)
+}
+
+/// eˣ − 1 for |x| ≤ 708, without cancellation near zero.
+#[inline(always)]
+pub(crate) fn exp_m1<V: Vector>(x: V) -> V {
+    let (twos, rest, sum) = reduce(x);
+    let power = V::splat(1.0).scale(twos);
+    (power - V::splat(1.0)).add_product(power, rest * sum)
 }
 
 /// eˣ for any x. Results below 1e-307 become zero.
@@ -64,6 +79,10 @@ mod tests {
             for x in (-7000..7000).map(|i| f64::from(i) * 0.1003) {
                 let value = dispatch!(path, V => exp(V::splat(x)).store()).0[3];
                 assert!((value / x.exp() - 1.0).abs() < 1e-15, "exp({x}) on {path:?}");
+                for x in [x, x * 1e-4, x * 1e-40] {
+                    let value = dispatch!(path, V => exp_m1(V::splat(x)).store()).0[3];
+                    assert!((value - x.exp_m1()).abs() <= 3e-15 * value.abs(), "exp_m1({x}) on {path:?}");
+                }
                 let back = dispatch!(path, V => rough_ln(V::splat(value)).store()).0[5];
                 assert!((back - x).abs() < 0.031, "ln({value}) on {path:?}");
             }

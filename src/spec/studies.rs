@@ -80,7 +80,7 @@ fn listable_nodes(
     key: &str,
     resolver: Resolver,
 ) -> Result<usize, Fault> {
-    let basis = Basis::new(model, resolver.count(value, key)?).map_err(|error| Fault::at(key, error))?;
+    let basis = Basis::public(model, resolver.count(value, key)?).map_err(|error| Fault::at(key, error))?;
     Cone::check(&basis, RealizabilityLimiter::Facets).map_err(|error| Fault::at("model", error))?;
     Ok(basis.rule.len())
 }

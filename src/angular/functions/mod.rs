@@ -1,16 +1,18 @@
 //! The sets of basis functions b(μ) that models take moments of, each with its angular rule.
 
+mod chebyshev;
 mod ordinates;
 mod pieces;
 mod polynomials;
 
 use std::fmt::Debug;
+use std::sync::Arc;
 
 pub(super) use ordinates::Ordinates;
 pub(super) use pieces::{Hats, Partial};
 pub(super) use polynomials::{Legendre, MixedMonomials, Monomials};
 
-use super::{Local, Rule};
+use super::{Conversion, Local, Rule};
 
 /// The most nodes that an angular rule may be asked for.
 pub(super) const MOST_NODES: usize = 1000;
@@ -56,6 +58,11 @@ pub(super) trait Functions: Debug + Send + Sync {
 
     /// N, if the functions span the polynomials up to that degree and nothing else.
     fn polynomial_degree(&self) -> Option<usize> {
+        None
+    }
+
+    /// Functions with the same span for the solver to work in, if these are too ill-conditioned.
+    fn working(&self) -> Option<(Arc<dyn Functions>, Conversion)> {
         None
     }
 

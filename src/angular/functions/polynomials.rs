@@ -1,11 +1,32 @@
 //! Polynomials on [−1, 1], or on each half of it.
 
-use super::Functions;
-use crate::angular::legendre;
+use std::sync::Arc;
+
+use super::chebyshev::{Chebyshev, MixedChebyshev};
+use super::{Functions, PAPER_NODES};
+use crate::angular::{Conversion, legendre};
+
+/// Up to these orders, rounding monomial moments costs at most five digits of ψ.
+const HIGHEST_WORKING_ORDER: usize = 12;
+const HIGHEST_WORKING_MIXED_ORDER: usize = 6;
 
 /// 1, μ, …, μᴺ.
 #[derive(Debug)]
-pub(crate) struct Monomials(pub usize);
+pub(crate) struct Monomials {
+    order: usize,
+    fewest_nodes: usize,
+}
+
+impl Monomials {
+    pub fn new(order: usize) -> Self {
+        Self { order, fewest_nodes: (order + 3).next_multiple_of(2).max(6) }
+    }
+
+    /// With enough nodes on each half to interpolate μᴺ⁺¹.
+    pub fn interpolated(order: usize) -> Self {
+        Self { order, fewest_nodes: 2 * (order + 2) }
+    }
+}
 
 impl Functions for Monomials {
     fn value(&self, i: usize, mu: f64, _: f64) -> f64 {
@@ -13,7 +34,19 @@ impl Functions for Monomials {
     }
 
     fn fewest_nodes(&self) -> usize {
-        (self.0 + 3).next_multiple_of(2).max(6)
+        self.fewest_nodes
+    }
+
+    fn default_nodes(&self) -> usize {
+        PAPER_NODES.max(2 * self.order)
+    }
+
+    fn working(&self) -> Option<(Arc<dyn Functions>, Conversion)> {
+        (self.order > HIGHEST_WORKING_ORDER).then(|| {
+            let working = Chebyshev(self.order);
+            let conversion = working.conversion();
+            (Arc::new(working) as _, conversion)
+        })
     }
 
     fn has_no_mean(&self, i: usize) -> bool {
@@ -21,7 +54,7 @@ impl Functions for Monomials {
     }
 
     fn polynomial_degree(&self) -> Option<usize> {
-        Some(self.0)
+        Some(self.order)
     }
 }
 
@@ -36,6 +69,18 @@ impl Functions for MixedMonomials {
 
     fn fewest_nodes(&self) -> usize {
         2 * (self.0 + 2)
+    }
+
+    fn default_nodes(&self) -> usize {
+        PAPER_NODES.max(4 * self.0)
+    }
+
+    fn working(&self) -> Option<(Arc<dyn Functions>, Conversion)> {
+        (self.0 > HIGHEST_WORKING_MIXED_ORDER).then(|| {
+            let working = MixedChebyshev(self.0);
+            let conversion = working.conversion();
+            (Arc::new(working) as _, conversion)
+        })
     }
 
     fn mirror(&self, moments: &[f64]) -> Vec<f64> {

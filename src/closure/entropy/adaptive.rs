@@ -11,25 +11,25 @@ use crate::angular::Basis;
 use crate::simd::{LANES, Lanes, Vector};
 
 const ARMIJO: f64 = 1e-3;
-const MAX_HALVINGS: usize = 30;
+pub(super) const MAX_HALVINGS: usize = 30;
 /// Added to each pivot, so that a singular Hessian still gives a finite step. A pivot is the square of a
 /// polynomial whose values carry errors of up to 1e-13, so below this it has no digits.
 const PIVOT_FLOOR: f64 = 1e-26;
 
 #[derive(Clone, Debug)]
 pub(super) struct AdaptiveNewton {
-    shape: Shape,
+    pub shape: Shape,
     /// The quadrature weights, padded with zeros to whole batches.
-    weights: Vec<Lanes>,
+    pub weights: Vec<Lanes>,
     /// One row for each extended basis function.
-    values: Vec<Lanes>,
+    pub values: Vec<Lanes>,
     /// ‖b(μ)‖² at each node.
     squared_norms: Vec<Lanes>,
 }
 
 impl AdaptiveNewton {
     pub fn new(basis: &Basis) -> Self {
-        let (shape, rule) = (Shape::of(basis.model), &basis.rule);
+        let (shape, rule) = (Shape::of(basis), &basis.rule);
         let row = |f: &dyn Fn(usize) -> f64| -> Vec<Lanes> {
             let at = |q: usize| if q < rule.len() { f(q) } else { 0.0 };
             (0..rule.len())
@@ -139,7 +139,7 @@ impl AdaptiveNewton {
 
     /// bᵀc at every node.
     #[inline(always)]
-    fn polynomial<V: Vector>(&self, coefficients: &[f64], values: &mut [V]) {
+    pub fn polynomial<V: Vector>(&self, coefficients: &[f64], values: &mut [V]) {
         let (table, batches) = (V::view(&self.values), values.len());
         for (q, value) in values.iter_mut().enumerate() {
             let mut sum = V::zero();
@@ -166,7 +166,7 @@ impl AdaptiveNewton {
 
     /// The moments and H = L·D·Lᵀ, by modified Gram-Schmidt in the inner product of the ansatz.
     #[inline(always)]
-    fn adapt_basis<V: Vector>(&self, weighted: &[V], iterate: &mut Iterate<f64>, rows: &mut [V]) {
+    pub fn adapt_basis<V: Vector>(&self, weighted: &[V], iterate: &mut Iterate<f64>, rows: &mut [V]) {
         let batches = weighted.len();
         let (product, rows) = rows.split_at_mut(batches);
         let values = V::view(&self.values);
@@ -206,7 +206,7 @@ impl AdaptiveNewton {
 /// Near the boundary, a step shrinks the nodes that must vanish by only a factor e. If all the change
 /// were in nodes with p = m, the best size would be ln(1 + m)/m; m is taken as the mean of p.
 #[inline(always)]
-fn stretch<V: Vector>(weighted: &[V], change: &[V], decrement: f64) -> f64 {
+pub(super) fn stretch<V: Vector>(weighted: &[V], change: &[V], decrement: f64) -> f64 {
     let mut cubes = V::zero();
     for (&value, &p) in weighted.iter().zip(change) {
         cubes = cubes.add_product(value * p, p * p);

@@ -27,7 +27,7 @@ pub(super) struct NodeTable {
 
 impl NodeTable {
     pub fn new(basis: &Basis) -> Self {
-        let shape = Shape::of(basis.model);
+        let shape = Shape::of(basis);
         let half = basis.rule.len() / 2;
         let (nodes, weights) = (&basis.rule.nodes[half..], basis.rule.weights[half..].to_vec());
         let width = shape.sums().next_multiple_of(4);

@@ -102,13 +102,16 @@ pub(super) fn factor<V: Vector>(
     let mut trusted = Mask::ALL;
     let (mut trace, mut least_pivot) = (V::zero(), V::splat(TRUSTED_PIVOT));
     // The squared coefficients of the orthogonal polynomials double with each degree, or quadruple if the roots lie to one side.
-    let growth =
-        if shape.mixed { V::splat(2.0) } else { V::splat(2.0).add_product(V::splat(2.0), sums[1].abs()) };
+    let growth = match shape {
+        Shape { chebyshev: true, .. } => V::splat(1.0),
+        Shape { mixed: true, .. } => V::splat(2.0),
+        _ => V::splat(2.0).add_product(V::splat(2.0), sums[1].abs()),
+    };
     for i in 0..shape.extended() {
         iterate.moments[i] = V::select(lanes, sums[i], iterate.moments[i]);
         let mut reduction = V::zero();
         for j in 0..i.min(shape.moments) {
-            let mut entry = if let Some(k) = shape.product(i, j) { sums[k] } else { V::zero() };
+            let mut entry = shape.hessian_entry(i, j, sums);
             for (k, &scaled) in scaled[..j].iter().enumerate() {
                 entry = entry.sub_product(scaled, iterate.lower[row_start(j) + k]);
             }
@@ -117,14 +120,25 @@ pub(super) fn factor<V: Vector>(
             *slot = V::select(lanes, factor, *slot);
             reduction = reduction.add_product(entry, factor);
         }
-        if let Some(k) = shape.product(i, i).filter(|_| i < shape.moments) {
-            let pivot = sums[k] - reduction;
+        if i < shape.moments {
+            let diagonal = shape.hessian_entry(i, i, sums);
+            let pivot = diagonal - reduction;
             trusted = trusted & least_pivot.less(pivot);
             least_pivot = least_pivot * growth;
             iterate.inverse_pivots[i] = V::select(lanes, V::splat(1.0) / pivot, iterate.inverse_pivots[i]);
-            trace = trace + sums[k];
+            trace = trace + diagonal;
         }
     }
     *iterate.trace = V::select(lanes, trace, *iterate.trace);
+    if shape.chebyshev {
+        // In this basis ‖c‖² depends on the ansatz alone, so it is computed, for the highest degree.
+        for i in shape.moments - shape.stride()..shape.moments {
+            scaled.fill(V::zero());
+            scaled[i] = V::splat(1.0);
+            iterate.back_substitute(scaled);
+            trusted =
+                trusted & (V::dot(scaled, scaled) * iterate.inverse_pivots[i]).below(1.0 / TRUSTED_PIVOT);
+        }
+    }
     lanes & !trusted
 }

@@ -1,10 +1,10 @@
 //! The characteristic fields of the flux Jacobian J·H⁻¹, (3.4).
 
-use super::gauss::{refine_speeds, vandermonde};
-use super::jacobi::diagonalize;
+use super::gauss::refine_speeds;
 use super::optimizer::EntropySolver;
 use super::state::{Iterate, Scratch, Shape, WarmStart, with_shape};
-use crate::closure::{Characteristics, MAX_CONDITION};
+use crate::closure::Characteristics;
+use crate::closure::eigen::{FOR_FIELDS, diagonalize, identity, keep_sound, vandermonde};
 use crate::simd::{Lanes, Mask, Vector};
 
 impl EntropySolver {
@@ -45,40 +45,30 @@ fn decompose<V: Vector>(
     let n = shape.moments;
     let (matrix, spare) = (&mut V::view_mut(&mut scratch.matrix)[..n * n], V::view_mut(&mut scratch.sums));
     let (right, left) = (V::view_mut(&mut fields.right[..n * n]), V::view_mut(&mut fields.left[..n * n]));
-    if shape.mixed {
+    if shape.mixed || shape.chebyshev {
         symmetric_jacobian(shape, iterate, matrix, spare);
         for (i, entry) in right.iter_mut().enumerate() {
             *entry = identity(n, i);
         }
-        diagonalize(n, matrix, right, lanes);
+        diagonalize(n, matrix, right, lanes, FOR_FIELDS);
         to_moments(iterate, &spare[..n], right, left);
     } else {
         let speeds = &mut speeds[..n];
         if !refine_speeds(iterate, lanes, speeds, spare) {
             symmetric_jacobian(shape, iterate, matrix, spare);
-            diagonalize(n, matrix, &mut [], lanes);
+            diagonalize(n, matrix, &mut [], lanes, FOR_FIELDS);
             for (i, speed) in speeds.iter_mut().enumerate() {
                 *speed = V::select(lanes, matrix[i * n + i], *speed);
             }
         }
         vandermonde(speeds, right, left, spare);
     }
-    let sound = well_conditioned(n, right, left, lanes, matrix);
-    for i in 0..n * n {
-        (right[i], left[i]) =
-            (V::select(sound, right[i], identity(n, i)), V::select(sound, left[i], identity(n, i)));
-    }
-    sound
-}
-
-#[inline(always)]
-fn identity<V: Vector>(n: usize, entry: usize) -> V {
-    V::splat(f64::from(entry.is_multiple_of(n + 1)))
+    keep_sound(n, right, left, lanes, matrix)
 }
 
 /// The upper triangle of C⁻¹·(∂f/∂u)·C, where C = L·√D. Leaves 1/√D in `inverse_roots`.
 ///
-/// Multiplying by μ shifts the rows of the extended L.
+/// Multiplying by μ shifts or combines the rows of the extended L.
 #[inline(always)]
 fn symmetric_jacobian<V: Vector>(
     shape: Shape,
@@ -93,6 +83,11 @@ fn symmetric_jacobian<V: Vector>(
             let mut entry = iterate.factor(i + shape.stride(), j);
             if shape.mixed && i == 0 {
                 entry = entry + iterate.factor(1, j);
+            } else if shape.chebyshev {
+                entry = V::zero();
+                for (k, share) in shape.chebyshev_times_mu(i) {
+                    entry = entry.add_product(V::splat(share), iterate.factor(k, j));
+                }
             }
             for k in 0..i {
                 entry = entry.sub_product(iterate.factor(i, k), matrix[k * n + j]);
@@ -135,27 +130,4 @@ fn to_moments<V: Vector>(iterate: &Iterate<V>, inverse_roots: &[V], right: &mut 
         }
         iterate.back_substitute(left);
     }
-}
-
-/// The lanes in which V's two-norm condition number is at most κ_jac.
-#[inline(always)]
-fn well_conditioned<V: Vector>(n: usize, right: &[V], left: &[V], lanes: Mask, gram: &mut [V]) -> Mask {
-    // 1 ≤ ‖V‖² ≤ n, and the Frobenius norm brackets ‖V⁻¹‖; that settles most lanes.
-    let (frobenius, limit) = (V::dot(left, left), MAX_CONDITION * MAX_CONDITION);
-    let sound = lanes & frobenius.below(limit / n as f64);
-    let open = lanes & !sound & frobenius.below(limit * n as f64);
-    if !open.any() {
-        return sound;
-    }
-    for i in 0..n {
-        for j in i..n {
-            gram[i * n + j] = V::dot(&right[i * n..][..n], &right[j * n..][..n]);
-        }
-    }
-    diagonalize(n, gram, &mut [], open);
-    let (mut least, mut most) = (gram[0], gram[0]);
-    for &value in gram.iter().step_by(n + 1) {
-        (least, most) = (least.min(value), most.max(value));
-    }
-    sound | open & most.less(least.times(limit))
 }

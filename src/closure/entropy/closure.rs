@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
+use super::kind::Entropy;
 use super::optimizer::{ClosureWork, EntropySolver, Optimizer};
 use super::state::Scratch;
 use crate::angular::Basis;
 use crate::closure::{
-    Batch, BatchClosure, Characteristics, Failure, Fields, Memory, Nature, Outputs, Ray, Shortcuts,
+    Batch, BatchClosure, Characteristics, Failure, Fields, Memory, Multipliers, Nature, Outputs, Ray,
+    Shortcuts,
 };
 use crate::realizability::Cone;
 use crate::simd::{Dispatcher, Lanes, Mask, Vector, dispatch};
 
 /// `field_bound` sees the ansatz before the last, unevaluated Newton step. That step is far too short to double it.
 const BOUND_SAFETY: f64 = 2.0;
-/// The limiter can put a point on the cone's apex. Below this share of its cell's density, or τ, it is noise.
-const EMPTY_SHARE: f64 = 1e-10;
 
 #[derive(Clone)]
 pub(crate) struct EntropyClosure {
@@ -34,7 +34,7 @@ impl EntropyClosure {
         Self {
             solver: EntropySolver::new(&basis, optimizer, path),
             cone: Arc::new(cone),
-            empty_share: optimizer.tolerance.max(EMPTY_SHARE),
+            empty_share: optimizer.empty_share(),
             scratch: Scratch::new(&basis),
             cone_scratch: Lanes::zeros(2 * n),
             fields: Characteristics { right: Lanes::zeros(n * n), left: Lanes::zeros(n * n) },
@@ -94,6 +94,20 @@ impl BatchClosure for EntropyClosure {
 
     fn close(&mut self, batch: Batch, memory: &mut Memory, outputs: Outputs) -> Result<Shortcuts, Failure> {
         dispatch!(self.path, V => self.close_with::<V>(batch, memory, outputs))
+    }
+
+    fn entropy(&self) -> Option<Entropy> {
+        Some(self.solver.entropy)
+    }
+
+    fn multipliers(&mut self, lane: usize, memory: &mut Memory) -> Multipliers {
+        let mut all = Lanes::zeros(self.basis.len());
+        dispatch!(self.path, V => self.solver.multipliers(&mut memory.warm, &self.scratch.step, V::view_mut(&mut all)));
+        let mut values: Vec<f64> = Lanes::column(&all, lane).collect();
+        if self.solver.entropy == Entropy::MaxwellBoltzmann {
+            values[0] += self.scratch.density.0[lane].ln();
+        }
+        Multipliers { values, regularization: self.scratch.regularization.0[lane] }
     }
 
     fn theta(&mut self, Ray { anchor, point, lanes, epsilon }: Ray, memory: &mut Memory) -> Lanes {

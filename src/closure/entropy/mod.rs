@@ -3,17 +3,18 @@
 mod adaptive;
 mod ansatz;
 mod batch;
+mod bosons;
 mod characteristic;
 mod closure;
 mod gauss;
-mod jacobi;
+mod kind;
 mod newton;
 mod optimizer;
-mod standalone;
 mod state;
 
 pub(super) use closure::EntropyClosure;
+pub use kind::Entropy;
+pub(super) use kind::{exponent_of_occupation, occupation};
 pub use optimizer::ClosureWork;
 pub(crate) use optimizer::Optimizer;
-pub use standalone::{Closed, Closure, ClosureError};
 pub(crate) use state::WarmStart;

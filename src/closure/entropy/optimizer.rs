@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::adaptive::AdaptiveNewton;
 use super::ansatz::NodeTable;
 use super::batch;
+use super::kind::Entropy;
 use super::newton::Criterion;
 use super::state::{PointScratch, Scratch, Shape, WarmStart, row_start, with_shape};
 use crate::angular::Basis;
@@ -16,6 +17,7 @@ use crate::simd::{Dispatcher, Lanes, Mask, Vector, dispatch, kernel};
 /// How hard the optimizer tries (Section 3.3).
 #[derive(Clone, Debug)]
 pub(crate) struct Optimizer {
+    pub entropy: Entropy,
     /// τ.
     pub tolerance: f64,
     /// Steps for a second attempt, from the isotropic ansatz, before any regularization.
@@ -29,12 +31,22 @@ pub(crate) struct Optimizer {
 impl Optimizer {
     /// The values of τ that make sense.
     pub const TOLERANCES: RangeInclusive<f64> = 1e-14..=1e-2;
+
+    /// The limiter can put a point on the cone's apex. Below this share of its cell's density, it is noise.
+    pub fn empty_share(&self) -> f64 {
+        self.tolerance.max(1e-10)
+    }
 }
 
 impl Default for Optimizer {
     /// Section 4's values. The restart is ours.
     fn default() -> Self {
-        Self { tolerance: 1e-9, restart_iterations: 500, regularization: vec![1e-8, 1e-6, 1e-4, 1e-3] }
+        Self {
+            entropy: Entropy::default(),
+            tolerance: 1e-9,
+            restart_iterations: 500,
+            regularization: vec![1e-8, 1e-6, 1e-4, 1e-3],
+        }
     }
 }
 
@@ -67,6 +79,7 @@ impl AddAssign for ClosureWork {
 #[derive(Clone, Debug)]
 pub(crate) struct EntropySolver {
     pub(super) shape: Shape,
+    pub(super) entropy: Entropy,
     table: NodeTable,
     adaptive: AdaptiveNewton,
     criterion: Criterion,
@@ -78,11 +91,12 @@ pub(crate) struct EntropySolver {
 
 impl EntropySolver {
     pub fn new(basis: &Basis, optimizer: &Optimizer, path: Dispatcher) -> Self {
-        let shape = Shape::of(basis.model);
+        let shape = Shape::of(basis);
         let criterion = Criterion::new(shape, optimizer.tolerance);
         let restart = (0.0, criterion.with_iterations(optimizer.restart_iterations));
         let mut closure = Self {
             shape,
+            entropy: optimizer.entropy,
             table: NodeTable::new(basis),
             adaptive: AdaptiveNewton::new(basis),
             criterion,
@@ -121,6 +135,7 @@ impl EntropySolver {
     ) -> Mask {
         work.solves += lanes.count();
         let forced = r;
+        scratch.density = moments[0];
         self.set_target(V::view(moments), r, scratch);
         let mut failed = self.iterate::<V>(self.criterion, warm, lanes, scratch, work);
         work.restarts += failed.count();
@@ -159,15 +174,31 @@ impl EntropySolver {
         scratch: &mut Scratch,
         work: &mut ClosureWork,
     ) -> Mask {
-        let unfinished = with_shape!(V, self.shape, shape => {
-            batch::iterate::<V>(shape, &self.table, criterion, &mut warm.parts(shape), lanes, scratch, work)
-        });
+        let unfinished = match self.entropy {
+            Entropy::MaxwellBoltzmann => with_shape!(V, self.shape, shape => {
+                batch::iterate::<V>(shape, &self.table, criterion, &mut warm.parts(shape), lanes, scratch, work)
+            }),
+            // The ansatz changes with the density, so nothing but the multipliers carries over.
+            Entropy::BoseEinstein => batch::Unfinished { lanes, spoilt: lanes },
+        };
         let mut failed = Mask::NONE;
         for lane in unfinished.lanes.lanes() {
             let point = &mut scratch.point;
             Lanes::extract(&warm.0, lane, &mut point.state);
             Lanes::extract(&scratch.target, lane, &mut point.target);
-            if self.solve_point::<V>(criterion, unfinished.spoilt.contains(lane), point, work) {
+            let solved = match self.entropy {
+                Entropy::MaxwellBoltzmann => {
+                    self.solve_point::<V>(criterion, unfinished.spoilt.contains(lane), point, work)
+                }
+                Entropy::BoseEinstein => {
+                    let density = scratch.density.0[lane];
+                    let solved =
+                        kernel!(V, self.adaptive.iterate_bosons::<V>(criterion, density, point, work));
+                    Lanes::insert(bytemuck::cast_slice(&point.weighted), lane, &mut scratch.weighted);
+                    solved
+                }
+            };
+            if solved {
                 Lanes::insert(&point.state, lane, &mut warm.0);
                 Lanes::insert(&point.deficit, lane, &mut scratch.deficit);
                 Lanes::insert(&point.step, lane, &mut scratch.step);
@@ -211,6 +242,20 @@ impl EntropySolver {
     pub fn flux<V: Vector>(&self, mass: V, warm: &mut WarmStart, scratch: &Scratch, flux: &mut [V]) {
         let (shape, iterate) = (self.shape, warm.parts::<V>(self.shape));
         let (target, deficit) = (V::view(&scratch.target), V::view(&scratch.deficit));
+        if shape.chebyshev {
+            let mut beyond = [V::zero(); 2];
+            for (k, moment) in (shape.moments..shape.extended()).zip(&mut beyond) {
+                *moment = iterate.moments[k] + V::dot(&iterate.lower[row_start(k)..], deficit);
+            }
+            for (i, flux) in flux[..shape.moments].iter_mut().enumerate() {
+                *flux = V::zero();
+                for (k, share) in shape.chebyshev_times_mu(i) {
+                    let moment = if k < shape.moments { target[k] } else { beyond[k - shape.moments] };
+                    *flux = flux.add_product(mass.times(share), moment);
+                }
+            }
+            return;
+        }
         for (i, flux) in flux[..shape.moments].iter_mut().enumerate() {
             let k = i + shape.stride();
             *flux = mass
@@ -234,6 +279,13 @@ impl EntropySolver {
         scratch: &mut Scratch,
         values: &mut [V],
     ) {
+        if self.entropy == Entropy::BoseEinstein {
+            // Near condensation the multipliers have too few digits to give the ansatz again, so it was kept.
+            for (value, &kept) in values.iter_mut().zip(V::view(&scratch.weighted)) {
+                *value = mass * kept;
+            }
+            return;
+        }
         let table = &self.table;
         let (exponent, weighted) = (V::view_mut(&mut scratch.exponent), V::view_mut(&mut scratch.weighted));
         let multipliers = &mut V::view_mut(&mut scratch.sums)[..self.shape.moments];
@@ -250,7 +302,7 @@ impl EntropySolver {
         }
     }
 
-    /// α̂ at unit mass, given the unevaluated `step` of the solve just made.
+    /// α̂, at unit mass for the Maxwell-Boltzmann entropy, given the unevaluated `step` of the solve just made.
     #[inline(always)]
     pub(super) fn multipliers<V: Vector>(&self, warm: &mut WarmStart, step: &[Lanes], multipliers: &mut [V]) {
         for ((sum, &alpha), &step) in

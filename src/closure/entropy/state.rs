@@ -9,14 +9,20 @@ pub(super) struct Shape {
     /// Moments of the model.
     pub moments: usize,
     pub mixed: bool,
+    /// Whether the functions are Chebyshev polynomials, and not monomials.
+    pub chebyshev: bool,
 }
 
 impl Shape {
-    pub fn of(model: Model) -> Self {
-        Self { moments: model.moments(), mixed: matches!(model, Model::Mixed(_)) }
+    pub fn of(basis: &Basis) -> Self {
+        Self {
+            moments: basis.len(),
+            mixed: matches!(basis.model, Model::Mixed(_)),
+            chebyshev: basis.conversion.is_some(),
+        }
     }
 
-    /// Multiplying b_i by μ gives b_{i + stride}; for mixed moments, μ·1 is b₁ + b₂.
+    /// Multiplying a monomial b_i by μ gives b_{i + stride}; for mixed moments, μ·1 is b₁ + b₂.
     #[inline(always)]
     pub fn stride(self) -> usize {
         1 + usize::from(self.mixed)
@@ -40,10 +46,55 @@ impl Shape {
         2 * self.moments + self.extended() + 1 + row_start(self.extended())
     }
 
-    /// The k with b_i·b_j = b_k for j ≤ i, unless the product vanishes.
+    /// The k with b_i·b_j = b_k for monomials and j ≤ i, unless the product vanishes.
     #[inline(always)]
     pub fn product(self, i: usize, j: usize) -> Option<usize> {
         if !self.mixed || j == 0 { Some(i + j) } else { (i % 2 == j % 2).then_some(i + j + j % 2) }
+    }
+
+    /// b_i·b_j for Chebyshev functions, as the shares of some b_k. It follows from 2·T_m·T_n = T_{m+n} + T_{|m−n|}.
+    #[inline(always)]
+    pub fn chebyshev_product(self, i: usize, j: usize) -> [(usize, f64); 4] {
+        const NONE: (usize, f64) = (0, 0.0);
+        if i == 0 || j == 0 {
+            return [(i + j, 1.0), NONE, NONE, NONE];
+        } else if !self.mixed {
+            return [(i + j, 0.5), (i.abs_diff(j), 0.5), NONE, NONE];
+        } else if i % 2 != j % 2 {
+            return [NONE; 4];
+        }
+        let sign = if i % 2 == 1 { 1.0 } else { -1.0 };
+        let at_zero = |k: usize| if k.div_ceil(2) % 2 == 1 { -1.0 } else { 1.0 };
+        let difference = if i == j { NONE } else { (i.abs_diff(j) - i % 2, sign / 4.0) };
+        [
+            (i + j + i % 2, sign / 4.0),
+            difference,
+            (i, -sign * at_zero(j) / 2.0),
+            (j, -sign * at_zero(i) / 2.0),
+        ]
+    }
+
+    /// μ·b_i for Chebyshev functions, likewise.
+    #[inline(always)]
+    pub fn chebyshev_times_mu(self, i: usize) -> [(usize, f64); 4] {
+        match (self.mixed, i) {
+            (false, _) => self.chebyshev_product(i, 1),
+            (true, 0) => [(1, 1.0), (2, 1.0), (0, 0.0), (0, 0.0)],
+            (true, _) => self.chebyshev_product(i, 2 - i % 2),
+        }
+    }
+
+    /// ⟨b_i·b_j·ψ⟩ for j ≤ i, from the `sums` ⟨b_k·ψ⟩.
+    #[inline(always)]
+    pub fn hessian_entry<V: Vector>(self, i: usize, j: usize, sums: &[V]) -> V {
+        if !self.chebyshev {
+            return if let Some(k) = self.product(i, j) { sums[k] } else { V::zero() };
+        }
+        let mut entry = V::zero();
+        for (k, share) in self.chebyshev_product(i, j) {
+            entry = entry.add_product(V::splat(share), sums[k]);
+        }
+        entry
     }
 }
 
@@ -55,8 +106,8 @@ macro_rules! with_shape {
     };
     (@ $vector:ty, $shape:expr, $name:ident => $body:expr; $(($moments:literal, $mixed:literal))*) => {
         match $shape {
-            $(Shape { moments: $moments, mixed: $mixed } if const { <$vector>::UNROLLS } => $crate::simd::kernel!($vector, {
-                let $name = Shape { moments: $moments, mixed: $mixed };
+            $(Shape { moments: $moments, mixed: $mixed, chebyshev: false } if const { <$vector>::UNROLLS } => $crate::simd::kernel!($vector, {
+                let $name = Shape { moments: $moments, mixed: $mixed, chebyshev: false };
                 $body
             }),)*
             $name => $crate::simd::kernel!($vector, $body),
@@ -75,7 +126,7 @@ pub(super) fn row_start(i: usize) -> usize {
 ///
 /// Its moments and factored Hessian give the next solve its first Newton step without an exponential.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct WarmStart(pub(super) Vec<Lanes>);
+pub(crate) struct WarmStart(pub(in crate::closure) Vec<Lanes>);
 
 /// The parts of a [`WarmStart`].
 pub(super) struct Iterate<'a, V> {
@@ -156,6 +207,8 @@ pub(crate) struct Scratch {
     pub(super) step: Vec<Lanes>,
     /// The regularization r of each point.
     pub(super) regularization: Lanes,
+    /// u₀ of each point, which the Bose-Einstein ansatz depends on.
+    pub(super) density: Lanes,
     pub(super) sums: Vec<Lanes>,
     /// At each node: bᵀα, its change along the step, and the ansatz times the weight.
     pub(super) exponent: Vec<Lanes>,
@@ -167,12 +220,13 @@ pub(crate) struct Scratch {
 
 impl Scratch {
     pub fn new(basis: &Basis) -> Self {
-        let (shape, nodes) = (Shape::of(basis.model), basis.rule.len());
+        let (shape, nodes) = (Shape::of(basis), basis.rule.len());
         Self {
             target: Lanes::zeros(shape.moments),
             deficit: Lanes::zeros(shape.moments),
             step: Lanes::zeros(shape.moments),
             regularization: Lanes::default(),
+            density: Lanes::default(),
             sums: Lanes::zeros(shape.sums().next_multiple_of(4)),
             exponent: Lanes::zeros(nodes),
             change: Lanes::zeros(nodes),
@@ -196,13 +250,27 @@ pub(super) struct PointScratch {
     pub change: Vec<Lanes>,
     pub weighted: Vec<Lanes>,
     pub rows: Vec<Lanes>,
+    /// For the Bose-Einstein entropy: a trial for `weighted`, and the weights of the Hessian.
+    pub trial: Vec<Lanes>,
+    pub curvature: Vec<Lanes>,
 }
 
 impl PointScratch {
     fn new(shape: Shape, batches: usize) -> Self {
         let [target, deficit, step] = [(); 3].map(|()| vec![0.0; shape.moments]);
-        let [exponent, change, weighted, rows] =
-            [1, 1, 1, shape.extended()].map(|rows| Lanes::zeros(rows * batches));
-        Self { state: vec![0.0; shape.state_len()], target, deficit, step, exponent, change, weighted, rows }
+        let [exponent, change, weighted, trial, curvature, rows] =
+            [1, 1, 1, 1, 1, shape.extended()].map(|rows| Lanes::zeros(rows * batches));
+        Self {
+            state: vec![0.0; shape.state_len()],
+            target,
+            deficit,
+            step,
+            exponent,
+            change,
+            weighted,
+            rows,
+            trial,
+            curvature,
+        }
     }
 }

@@ -90,7 +90,11 @@ fn eigenvectors(basis: &Basis) -> Characteristics<f64> {
     let (orthonormal, triangle) = weighted.qr().unpack();
     let streaming = DMatrix::from_fn(rule.len(), n, |q, i| rule.nodes[q] * orthonormal[(q, i)]);
     let mut right = triangle.tr_mul(&orthonormal.tr_mul(&streaming).symmetric_eigen().eigenvectors);
-    right.column_iter_mut().for_each(|mut column| _ = column.normalize_mut());
+    for mut column in right.column_iter_mut() {
+        // Measured in local moments, a field and its mirror image have the same length.
+        let local = local_functions(basis).from_moments.times(column.as_slice());
+        column /= local.iter().map(|u| u * u).sum::<f64>().sqrt();
+    }
     let left = right.clone().try_inverse().expect("the basis functions are independent on the nodes");
     Characteristics {
         right: right.transpose().as_slice().to_vec(),

@@ -87,9 +87,7 @@ impl BatchClosure for OrdinatesClosure {
         points: &mut [Lanes],
         lanes: Mask,
     ) -> Option<Lanes> {
-        Some(dispatch!(self.path, V => {
-            self.orthant.limit_apart(V::view_mut(coefficients), V::view_mut(points), lanes).store()
-        }))
+        Some(self.orthant.limit_apart(self.path, coefficients, points, lanes))
     }
 
     fn characteristics(&mut self, _: Mask, _: &mut Memory, _: &mut ClosureWork) -> Fields<'_> {

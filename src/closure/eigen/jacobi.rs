@@ -2,21 +2,27 @@
 
 use crate::simd::{Mask, Vector};
 
-/// Off-diagonal entries below this count as zero. The matrices have norms near one.
-const NEGLIGIBLE: f64 = 1e-10;
 const MAX_SWEEPS: usize = 30;
 
 /// Diagonalizes the upper triangle of the n × n `matrix` in `lanes`, and rotates the columns of `vectors` with it.
+///
+/// Off-diagonal entries below `negligible` count as zero.
 #[inline(always)]
-pub(super) fn diagonalize<V: Vector>(n: usize, matrix: &mut [V], vectors: &mut [V], lanes: Mask) {
+pub(crate) fn diagonalize<V: Vector>(
+    n: usize,
+    matrix: &mut [V],
+    vectors: &mut [V],
+    lanes: Mask,
+    negligible: f64,
+) {
     for _ in 0..MAX_SWEEPS {
         let mut rotated = false;
         // Pairs with the same sum share no row, so the processor overlaps their rotations.
-        for sum in 1..2 * n - 2 {
+        for sum in 1..(2 * n).saturating_sub(2) {
             for p in (sum + 1).saturating_sub(n)..sum.div_ceil(2) {
                 let q = sum - p;
                 let off = matrix[p * n + q];
-                let large = off.abs().above(NEGLIGIBLE) & lanes;
+                let large = off.abs().above(negligible) & lanes;
                 if !large.any() {
                     continue;
                 }
