@@ -53,7 +53,7 @@ mod angular;
 mod simd;
 
 pub use angular::{Model, ModelError};
-pub use closure::{Closed, Closure, ClosureError, ClosureFault, ClosureWork, MomentClosure};
+pub use closure::{Closed, Closure, ClosureError, ClosureFault, ClosureWork, Entropy, MomentClosure};
 pub use dg::{
     Collisions, Currents, Execution, Field, Flux, Input, MassBalance, Observer, Preset, Scheme, SlopeLimiter,
     Solver, SolverError, SteadyState, Step, TimeStepper, Unsteady, Warning, Work,

@@ -45,7 +45,7 @@ impl<'a> Readout<'a> {
         if let Some(uncollided) = &self.setup.discretization.operator.uncollided {
             uncollided.add_to(self.when, &mut field);
         }
-        field
+        field.into_public(&self.setup.discretization.basis)
     }
 
     /// The rate at which each cell absorbs.

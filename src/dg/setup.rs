@@ -43,7 +43,9 @@ impl Setup {
         let grid = Grid { mesh: Mesh::new(problem.domain, scheme), element: Element::new(scheme.degree) };
         check_geometry(problem, &grid.mesh)?;
         scheme.edges.iter().try_for_each(|edges| check_edges(edges, problem.domain))?;
-        let basis = Arc::new(Basis::new(model, scheme.angular_nodes)?);
+        // An outside closure sees the model's own moments, so the solver works with those.
+        let choose_basis = if own.is_some() { Basis::public } else { Basis::new };
+        let basis = Arc::new(choose_basis(model, scheme.angular_nodes)?);
 
         let closure = new_closure(&basis, own.clone(), scheme, path)?;
         let nature = closure.nature();

@@ -46,6 +46,7 @@ impl Case {
         let sections = [
             ("problem", root.problem.is_some(), Kind::Simulation),
             ("scheme", root.scheme.is_some(), Kind::Simulation),
+            ("entropy", root.entropy.is_some(), Kind::Simulation),
             ("output", root.output.is_some(), Kind::Simulation),
             ("reconstruction", root.reconstruction.is_some(), Kind::Reconstruction),
             ("facets", root.facets.is_some(), Kind::FacetCount),

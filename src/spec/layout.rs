@@ -12,13 +12,15 @@ use super::scalar::{Name, Scalar, Text, Word};
 use super::scheme::SchemeKeys;
 use super::simulation::OutputKeys;
 use super::studies::{ExampleKeys, FacetKeys, ReconstructionKeys};
+use crate::closure::Entropy;
 
 /// The keys that may differ from case to case.
-pub(super) const CASE_KEYS: [&str; 10] = [
+pub(super) const CASE_KEYS: [&str; 11] = [
     "kind",
     "constants",
     "problem",
     "model",
+    "entropy",
     "scheme",
     "output",
     "reconstruction",
@@ -64,8 +66,10 @@ pub(super) struct Root {
     /// Named numbers and formulas, for use in any formula.
     pub constants: Option<IndexMap<String, Scalar>>,
     pub problem: Option<ProblemKeys>,
-    /// M<N>, MM<N> or P<N>.
+    /// M, MM, K, P, FP, S, HFM, HFP, PMM or PMP and a number, such as M3.
     pub model: Option<Scalar>,
+    /// The entropy of M, MM, HFM and PMM. By default `maxwell-boltzmann`.
+    pub entropy: Option<Word<Entropy>>,
     pub scheme: Option<SchemeKeys>,
     pub output: Option<OutputKeys>,
     pub reconstruction: Option<ReconstructionKeys>,

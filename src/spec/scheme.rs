@@ -120,6 +120,7 @@ impl SchemeKeys {
             angular_nodes: resolver
                 .count(&self.angular_nodes, "scheme.angular_nodes")?
                 .or(Some(model.default_nodes())),
+            entropy: defaults.entropy,
             tolerance: resolver.optional(&self.tolerance, "scheme.tolerance")?.unwrap_or(defaults.tolerance),
             restart_iterations: resolver
                 .count(&self.restart_iterations, "scheme.restart_iterations")?

@@ -9,7 +9,7 @@ use super::layout::Root;
 use super::problem::{ResolvedProblem, Vacuum};
 use super::scalar::Scalar;
 use super::times::Times;
-use crate::angular::{Model, ModelError};
+use crate::angular::{Ansatz, Model, ModelError};
 use crate::dg::{Input, Preview, Scheme, SolverError, TimeStepper, Unsteady, Warning};
 use crate::problem::KnownSolution;
 
@@ -70,6 +70,7 @@ impl Simulation {
         let keys = required(&root.problem, "problem")?;
         let scheme_keys = required(&root.scheme, "scheme")?;
         let mut scheme = scheme_keys.resolve(model, resolver)?;
+        scheme.entropy = root.entropy.map_or(scheme.entropy, |word| word.0);
         let cells = scheme.cells;
         Fault::unless(
             (1..=MAX_CELLS).contains(&cells),
@@ -96,6 +97,11 @@ impl Simulation {
         let output =
             root.output.as_ref().unwrap_or(&OutputKeys::default()).resolve(problem.final_time, resolver)?;
         let mut simulation = Self { problem, scheme, output, steps: 0.0, warnings: Vec::new() };
+        let wants_ansatz = simulation.output.ansatz || simulation.output.exit;
+        let no_ansatz = format!(
+            "{model} is made of beams, so it has no values of psi to write; remove `ansatz` and `exit`, or use another model"
+        );
+        Fault::unless(!(wants_ansatz && model.ansatz() == Ansatz::Kershaw), "output", no_ansatz)?;
         simulation.check_output_size(model)?;
         simulation.rehearse(model)?;
         if simulation.is_implicit() && scheme_keys.names_slope_limiter() {

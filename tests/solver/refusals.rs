@@ -9,8 +9,8 @@ use crate::support::{plane_source, scheme, two_beams};
 
 #[test]
 fn orders_that_double_precision_cannot_carry_are_refused() {
-    assert_eq!("m20".parse(), Ok(Model::Full(20)));
-    for name in ["M21", "MM11", "M0", "P401"] {
+    assert_eq!("m32".parse(), Ok(Model::Full(32)));
+    for name in ["M33", "MM15", "K13", "S7", "PMM3", "HFM1", "M0", "P401"] {
         assert!(matches!(name.parse::<Model>(), Err(ModelError::Order(_))), "{name}");
     }
     let listed = RealizableSet::with_limiter(Model::Full(14), 40, RealizabilityLimiter::Facets);

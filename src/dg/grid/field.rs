@@ -1,7 +1,7 @@
 //! A piecewise polynomial field of moments.
 
 use super::mesh::Mesh;
-use crate::angular::legendre;
+use crate::angular::{Basis, legendre};
 use crate::simd::{LANES, Lanes};
 
 /// The solution u_h at one time: in each cell, the coefficients of the Legendre polynomials of (3.5).
@@ -53,6 +53,16 @@ impl Field {
 
     pub(crate) fn set_block(&mut self, first: usize, coefficients: &[Lanes]) {
         Lanes::deinterleave(coefficients, self.block_mut(first));
+    }
+
+    /// The field in the model's own moments, given one in those of `basis`.
+    pub(crate) fn into_public(mut self, basis: &Basis) -> Self {
+        if let Some(conversion) = &basis.conversion {
+            for moments in self.coefficients.chunks_exact_mut(self.moments) {
+                moments.copy_from_slice(&conversion.to_public.times(moments));
+            }
+        }
+        self
     }
 
     /// The number of cells.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Input, SolverError};
-use crate::closure::Optimizer;
+use crate::closure::{Entropy, Optimizer};
 use crate::problem::Problem;
 use crate::realizability::RealizabilityLimiter;
 
@@ -121,6 +121,9 @@ pub struct Scheme {
     pub degree: usize,
     /// n_Q. By default 40, or as many more as the model needs.
     pub angular_nodes: Option<usize>,
+    /// The entropy of the models that minimize one.
+    #[serde(skip_serializing_if = "Entropy::is_default")]
+    pub entropy: Entropy,
     /// The optimizer's τ, at unit mass.
     pub tolerance: f64,
     /// Newton steps for a restart from the isotropic ansatz, before any regularization. Zero is the scheme as printed.
@@ -154,13 +157,14 @@ impl Scheme {
 
     /// The paper's scheme on `cells` cells.
     pub fn new(cells: usize) -> Self {
-        let Optimizer { tolerance, restart_iterations, regularization } = Optimizer::default();
+        let Optimizer { entropy, tolerance, restart_iterations, regularization } = Optimizer::default();
         Self {
             preset: Preset::Paper,
             cells,
             edges: None,
             degree: 2,
             angular_nodes: None,
+            entropy,
             tolerance,
             restart_iterations,
             regularization,
@@ -184,6 +188,7 @@ impl Scheme {
 
     pub(crate) fn optimizer(&self) -> Optimizer {
         Optimizer {
+            entropy: self.entropy,
             tolerance: self.tolerance,
             restart_iterations: self.restart_iterations,
             regularization: self.regularization.clone(),
