@@ -7,6 +7,7 @@ mod invariants;
 mod limiter;
 mod own_closure;
 mod realizable;
+mod recommended;
 mod refusals;
 mod regression;
 mod support;

@@ -1,0 +1,76 @@
+//! Only what comes in counts, and a wall sends back its shares.
+
+use crate::run::{assert_close, quiet, says};
+use crate::support::assert_says;
+
+/// E₃(1).
+const TRANSMITTED: f64 = 0.109_691_967_2;
+
+#[test]
+fn isotropic_light_on_an_absorber_has_the_mass_of_e2() {
+    let problem = "domain: [0, 1], final_time: 6, sigma_a: 1, boundary: {left: 1}";
+    for (model, flux) in
+        [("M5", "lax-friedrichs"), ("MM4", "kinetic"), ("P15", "lax-friedrichs"), ("S16", "kinetic")]
+    {
+        let run = quiet(model, problem, &format!("cells: 16, flux: {flux}"));
+        assert_close(run.last("mass"), 0.5 - TRANSMITTED, 0.01, model);
+        assert_close(run.last("right_out"), TRANSMITTED, 0.01, model);
+        assert_close(run.last("transmittance"), 2.0 * TRANSMITTED, 0.01, model);
+    }
+}
+
+#[test]
+fn the_half_of_the_data_that_points_outwards_changes_nothing() {
+    let with = |left: &str| {
+        quiet(
+            "M3",
+            &format!("domain: [0, 1], final_time: 0.5, sigma_s: 1, boundary: {{left: '{left}'}}"),
+            "cells: 8",
+        )
+        .density()
+    };
+    assert_eq!(with("mu"), with("if(mu > 0, mu, 7)"));
+    assert!(with("mu < 0").iter().all(|&density| density < 1e-80));
+}
+
+#[test]
+fn a_black_slab_takes_the_incident_current() {
+    for sigma in [10, 1000] {
+        let run = quiet(
+            "M3",
+            &format!("domain: [0, 1], final_time: 0.2, sigma_a: {sigma}, boundary: {{right: 1}}"),
+            "cells: 20",
+        );
+        assert_close(run.balance("inflow"), 0.1, 0.01, "inflow");
+    }
+}
+
+#[test]
+fn a_wall_sends_back_its_shares() {
+    for model in ["MM2", "S8", "P7"] {
+        // In a void with ψ = 1 coming from the left, ψ = 0.3 goes back.
+        let void =
+            "domain: [0, 1], final_time: steady, boundary: {left: 1, right: {diffuse: 0.2, specular: 0.1}}";
+        let run = quiet(model, void, "cells: 8");
+        assert_close(run.last("centre"), 1.3, 0.01, model);
+        assert_close(run.last("right_in"), 0.3 * run.last("right_out"), 1e-12, model);
+        assert_close(run.last("reflectance"), 0.3, 0.02, model);
+    }
+    let behind = |wall: &str| {
+        let problem =
+            format!("domain: [0, 1], final_time: steady, sigma_a: 1, boundary: {{left: 1, right: {wall}}}");
+        quiet("S32", &problem, "cells: 20").last("left_out")
+    };
+    // 2·E₃(1)² comes back from a white wall, and E₃(2) from a mirror.
+    assert_close(behind("{albedo: 1}"), 2.0 * TRANSMITTED * TRANSMITTED, 1e-4, "diffuse");
+    assert_close(behind("{specular: 1}"), 0.030_133_379_8, 1e-4, "specular");
+}
+
+#[test]
+fn a_wrong_wall_lists_the_right_ones() {
+    let with = |wall: &str| {
+        says(2, "M1", &format!("domain: [0, 1], final_time: 1, boundary: {{right: {wall}}}"), "cells: 4")
+    };
+    assert_says(&with("white"), &["problem.boundary.right", "`reflecting`", "`diffuse`"]);
+    assert_says(&with("{diffuse: 0.7, specular: 0.7}"), &["at most 1"]);
+}
