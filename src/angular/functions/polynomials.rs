@@ -6,9 +6,10 @@ use super::chebyshev::{Chebyshev, MixedChebyshev};
 use super::{Functions, PAPER_NODES};
 use crate::angular::{Conversion, legendre};
 
-/// Up to these orders, rounding monomial moments costs at most five digits of ψ.
-const HIGHEST_WORKING_ORDER: usize = 12;
-const HIGHEST_WORKING_MIXED_ORDER: usize = 6;
+/// The paper's orders keep their monomials. Above them, Chebyshev polynomials need fewer Newton steps and hardly any
+/// regularization.
+const HIGHEST_WORKING_ORDER: usize = 8;
+const HIGHEST_WORKING_MIXED_ORDER: usize = 4;
 
 /// 1, μ, …, μᴺ.
 #[derive(Debug)]
