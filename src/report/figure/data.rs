@@ -23,6 +23,8 @@ pub(super) struct PanelData {
     pub colour: Option<Axis>,
     /// x, y and the value.
     pub map: Vec<[f64; 3]>,
+    /// Where the map's columns begin and end, if they are cells. Otherwise each reaches halfway to the next.
+    pub edges: Vec<f64>,
     /// Says what is left out.
     pub footnote: Option<String>,
 }
@@ -46,4 +48,29 @@ impl PanelData {
 /// A number in a label, to six digits.
 pub(super) fn in_label(number: f64) -> String {
     typeset(&Plain(format!("{number:.5e}").parse().unwrap_or(number)).to_string())
+}
+
+/// The edges of cells of any widths, from their centres in a map. Empty unless such cells fill `domain`.
+pub(super) fn cell_edges(map: &[[f64; 3]], [left, right]: [f64; 2]) -> Vec<f64> {
+    let mut centres: Vec<f64> = map.iter().map(|entry| entry[0]).collect();
+    centres.sort_by(f64::total_cmp);
+    centres.dedup();
+    let (mut edges, mut edge) = (vec![left], left);
+    for centre in centres {
+        edge = 2.0 * centre - edge;
+        edges.push(edge);
+    }
+    if edges.is_sorted() && (edge - right).abs() <= 1e-9 * (right - left) { edges } else { Vec::new() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unequal_cells_get_their_own_edges() {
+        let map = [0.625, 0.0625, 0.1875, 0.0625].map(|x| [x, 0.0, 0.0]);
+        assert_eq!(cell_edges(&map, [0.0, 1.0]), [0.0, 0.125, 0.25, 1.0]);
+        assert!(cell_edges(&map[1..], [0.0, 1.0]).is_empty());
+    }
 }

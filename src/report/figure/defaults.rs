@@ -88,13 +88,17 @@ impl Results<'_> {
             title.extend(last.iter().map(|(t, _)| format!(", t = {}", in_label(*t))));
             last.map(|(_, rows)| rows)
         };
-        let map = rows.map(|rows| self.points(&rows, ["x", &y.field, &colour.field], &key())).transpose()?;
+        let map = rows
+            .map(|rows| self.points(&rows, ["x", &y.field, &colour.field], &key()))
+            .transpose()?
+            .unwrap_or_default();
         Ok(PanelData {
             title,
             x: Axis::new("x", "x"),
             y,
             colour: Some(colour),
-            map: map.unwrap_or_default(),
+            edges: self.edges(case, &map),
+            map,
             ..PanelData::default()
         })
     }

@@ -3,10 +3,11 @@
 use indexmap::IndexSet;
 use polars::prelude::DataFrame;
 
-use super::data::{Line, MOST_CURVES, MOST_PANELS, PanelData, Plot, in_label};
+use super::data::{Line, MOST_CURVES, MOST_PANELS, PanelData, Plot, cell_edges, in_label};
 use super::font;
 use crate::report::frame::{self, Cell};
 use crate::report::number::subscript;
+use crate::report::rows::INDEX;
 use crate::report::{ReportError, Results};
 use crate::spec::{Curve, Figure, KeyPath, Map, Panel, Style};
 
@@ -66,13 +67,15 @@ impl<'a> Results<'a> {
             lines.truncate(MOST_CURVES);
         }
         let map = spec.map.as_ref().map(|map| self.map(spec, map, &key.join("map"))).transpose()?;
+        let (map, edges) = map.unwrap_or_default();
         Ok(PanelData {
             title: spec.title.as_deref().unwrap_or_default().to_owned(),
             x: spec.x.clone(),
             y: spec.y.clone(),
             lines,
             colour: spec.map.as_ref().map(|map| map.colour.clone()),
-            map: map.unwrap_or_default(),
+            map,
+            edges,
             footnote,
         })
     }
@@ -115,16 +118,23 @@ impl<'a> Results<'a> {
         Ok(lines)
     }
 
-    /// The map of the first selected case; if time is on neither axis, at its last time.
-    fn map(&self, panel: &Panel, map: &Map, key: &KeyPath) -> Result<Vec<[f64; 3]>, ReportError> {
-        let Some([_, mut rows]) = self.data(&map.data, &map.selection, 1, key)?.pop() else {
+    /// The map of the first selected case; if time is on neither axis, at its last time. With its edges.
+    fn map(&self, panel: &Panel, map: &Map, key: &KeyPath) -> Result<(Vec<[f64; 3]>, Vec<f64>), ReportError> {
+        let Some([case, mut rows]) = self.data(&map.data, &map.selection, 1, key)?.pop() else {
             self.note(key, "`where` selects nothing, so this map is left out");
-            return Ok(Vec::new());
+            return Ok(Default::default());
         };
         if rows.column("t").is_ok() && &*panel.x.field != "t" && &*panel.y.field != "t" {
             rows = frame::split(&rows, &["t"])?.pop().unwrap_or(rows);
         }
-        self.points(&rows, [&panel.x, &panel.y, &map.colour].map(|axis| &*axis.field), key)
+        let points = self.points(&rows, [&panel.x, &panel.y, &map.colour].map(|axis| &*axis.field), key)?;
+        let case = self.numbers(&case, INDEX, key)?.pop().flatten().filter(|_| &*panel.x.field == "x");
+        let edges = case.map_or(Vec::new(), |case| self.edges(case as usize, &points));
+        Ok((points, edges))
+    }
+
+    pub(super) fn edges(&self, case: usize, map: &[[f64; 3]]) -> Vec<f64> {
+        self.spec.cases[case].simulation().map_or(Vec::new(), |run| cell_edges(map, run.problem.domain))
     }
 
     /// The values of `fields` in each row that has them all.

@@ -54,7 +54,8 @@ impl PanelData {
         };
         let marked =
             self.lines.iter().any(|line| !matches!(line.style, Style::Line | Style::Reference | Style::Thin));
-        let x = Scale::new(&self.x, values(0), if marked { 0.05 } else { 0.0 });
+        let x =
+            Scale::new(&self.x, values(0).chain(self.edges.iter().copied()), if marked { 0.05 } else { 0.0 });
         let y = Scale::new(&self.y, values(1), if self.colour.is_some() { 0.0 } else { 0.05 });
         let colour = self
             .colour
@@ -118,7 +119,7 @@ impl PanelData {
         pens
     }
 
-    /// Colours each pixel by the nearest point of the grid. What a log scale cannot show stays white.
+    /// Colours each pixel by its cell, or by the nearest point of the grid. What a log scale cannot show stays white.
     fn draw_map(&self, scene: &mut Scene, area: Area, [x, y, colour]: [Scale; 3], label: &str) {
         let nodes = |axis: usize, scale: Scale| {
             let mut nodes: Vec<f64> = self.map.iter().map(|entry| scale.place(entry[axis])).collect();
@@ -131,7 +132,11 @@ impl PanelData {
             if above > 0 && at - nodes[above - 1] < nodes[above] - at { above - 1 } else { above }
         };
         let (columns, rows) = (nodes(0, x), nodes(1, y));
-        let cell = |[across, up]: Point| [nearest(&columns, across), nearest(&rows, up)];
+        let edges: Vec<f64> = self.edges.iter().map(|&edge| x.place(edge)).collect();
+        let column = |at: f64| {
+            if edges.is_empty() { nearest(&columns, at) } else { edges.partition_point(|&edge| edge < at) }
+        };
+        let cell = |[across, up]: Point| [column(across), nearest(&rows, up)];
         let shades: std::collections::HashMap<_, _> = self
             .map
             .iter()
