@@ -1,0 +1,134 @@
+//! Runs specs for a program that embeds the solver, as the Python package does. This is not a stable interface.
+//!
+//! Checks, messages and summaries are the command line's. Nothing is stored.
+
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use crate::angular::Model;
+use crate::closure::MomentClosure;
+use crate::dg::Execution;
+use crate::experiment::{Dataset, Provenance, timed_compute};
+use crate::spec::{Case, Override, Source, Spec};
+
+/// Where a spec comes from.
+pub enum Origin {
+    /// A YAML file.
+    File(PathBuf),
+    /// A JSON or YAML text.
+    Text(String),
+}
+
+/// Why there is no result.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The spec was refused before any work.
+    #[error("{0}")]
+    BadInput(String),
+    /// The case could not be finished.
+    #[error("{0}")]
+    Failed(String),
+    /// The caller asked for it.
+    #[error("the run was stopped")]
+    Stopped,
+}
+
+/// A checked spec, with its sweeps and variants expanded into cases.
+pub struct Experiment(Spec);
+
+impl Experiment {
+    /// Reads and checks a spec. Each of the `overrides` is a `KEY=VALUE`, as after `--set`.
+    pub fn load(origin: Origin, overrides: &[String]) -> Result<Self, Error> {
+        let source = match origin {
+            Origin::File(path) => Source::file(path),
+            Origin::Text(text) => Source::given(text),
+        };
+        let parse = |text: &String| text.parse().map_err(|why| Error::BadInput(format!("{text}: {why}")));
+        let overrides: Vec<Override> = overrides.iter().map(parse).collect::<Result<_, _>>()?;
+        Spec::load(&source, &overrides).map(Self).map_err(|error| Error::BadInput(error.to_string()))
+    }
+
+    /// The cases, in the spec's order.
+    pub fn cases(&self) -> impl Iterator<Item = Run<'_>> {
+        self.0.cases.iter().map(Run)
+    }
+}
+
+/// One case, ready to run.
+#[derive(Clone, Copy)]
+pub struct Run<'a>(&'a Case);
+
+/// What the command line would have stored for a case.
+pub struct Output {
+    /// `summary.json`, without what describes the files.
+    pub summary: Value,
+    /// The CSV files.
+    pub tables: Vec<Table>,
+}
+
+/// The contents of one CSV file.
+pub struct Table {
+    /// The file's name, without `.csv`.
+    pub name: String,
+    /// Its heading.
+    pub columns: Vec<String>,
+    /// Row after row.
+    pub values: Vec<f64>,
+}
+
+/// Carries a request to stop from the progress report out to `Run::compute`.
+struct Stop;
+
+impl Run<'_> {
+    /// The name of the folder that the command line would write.
+    pub fn name(&self) -> &str {
+        &self.0.identity.name
+    }
+
+    /// The model, whose basis an own closure must use.
+    pub fn model(&self) -> Model {
+        self.0.model
+    }
+
+    /// Whether the case solves a problem, and so can take an own closure.
+    pub fn is_simulation(&self) -> bool {
+        self.0.simulation().is_some()
+    }
+
+    /// What is doubtful about the data. The summary's warnings start with these.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.simulation().iter().flat_map(|run| &run.warnings).map(ToString::to_string).collect()
+    }
+
+    /// Runs the case, with `own` in place of its model's closure.
+    ///
+    /// `progress` is called on this thread with each further share of the work that is done, and may stop it.
+    pub fn compute(
+        &self,
+        execution: Execution,
+        own: Option<Arc<dyn MomentClosure>>,
+        progress: &dyn Fn(f64) -> ControlFlow<()>,
+    ) -> Result<Output, Error> {
+        // Unwinding leaves any loop that reports progress, Newton's for a steady state as well as the time loop.
+        // The solver is dropped on the way, so no half-made state is seen.
+        let advance = |share| {
+            if progress(share).is_break() {
+                resume_unwind(Box::new(Stop));
+            }
+        };
+        let outcome = match catch_unwind(AssertUnwindSafe(|| timed_compute(self.0, execution, own, &advance)))
+        {
+            Ok(outcome) => outcome.map_err(|error| Error::Failed(error.to_string()))?,
+            Err(payload) if payload.is::<Stop>() => return Err(Error::Stopped),
+            Err(panic) => resume_unwind(panic),
+        };
+        let mut summary = json!({"provenance": Provenance::current(), "parameters": self.0.parameters()});
+        outcome.results.into_iter().for_each(|(key, value)| summary[key] = value);
+        let table = |Dataset { name, columns, values }| Table { name, columns, values };
+        Ok(Output { summary, tables: outcome.datasets.into_iter().map(table).collect() })
+    }
+}
