@@ -7,7 +7,7 @@ PAPER := $(sort $(wildcard experiments/*.yaml))
 EXTENSIONS := $(sort $(wildcard experiments/extensions/*.yaml))
 NAMES := $(basename $(notdir $(PAPER) $(EXTENSIONS)))
 
-.PHONY: all build diff extensions record test bench clean $(NAMES)
+.PHONY: all build diff extensions record test test-python bench clean $(NAMES)
 
 all: build
 	$(RUN) run $(PAPER) --report
@@ -36,6 +36,14 @@ record: all extensions
 
 test:
 	cargo test --release --locked
+
+# The environment is made on the first run, and the package is rebuilt in it on every run.
+VENV := $(CARGO_TARGET_DIR)/python/venv
+
+test-python: build
+	test -x $(VENV)/bin/pip || python3 -m venv $(VENV)
+	CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR))/python $(VENV)/bin/pip install --quiet './python[dev]'
+	SLAB_MOMENTS=$(abspath $(RUN)) $(VENV)/bin/pytest python
 
 bench:
 	cargo bench --locked --bench closure --bench limiter

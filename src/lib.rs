@@ -34,10 +34,17 @@ pub mod cli;
 #[cfg(feature = "harness")]
 mod report;
 
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
+#[doc(hidden)]
+pub mod embedding;
+
+// Parts of these two serve only the command line and its reports.
+#[cfg(feature = "spec")]
+#[cfg_attr(not(feature = "harness"), allow(dead_code, unused_imports))]
 mod experiment;
 
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
+#[cfg_attr(not(feature = "harness"), allow(dead_code, unused_imports))]
 mod spec;
 
 mod dg;

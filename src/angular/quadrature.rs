@@ -122,7 +122,7 @@ impl Rule {
     }
 
     /// These `nodes`, without the second copy of one that two panels share.
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     pub fn distinct(&self, nodes: Range<usize>) -> impl Iterator<Item = usize> {
         nodes.clone().filter(move |&q| q == nodes.start || self.nodes[q] - self.nodes[q - 1] > 1e-12)
     }

@@ -191,6 +191,30 @@ impl Closure {
         Ok(())
     }
 
+    /// Like [`close_each`](Self::close_each) without the ansatz, which takes longer than the rest.
+    ///
+    /// `found` gets the index, the flux, the multipliers and the regularization of each vector that is closed.
+    #[doc(hidden)]
+    pub fn visit_each(
+        &mut self,
+        moments: &[f64],
+        mut found: impl FnMut(usize, &[f64], &[f64], f64),
+    ) -> Result<(), ClosureError> {
+        self.prepare(moments.len())?;
+        let n = self.basis.len();
+        let mut fluxes = vec![0.0; LANES * n];
+        for (batch, moments) in moments.chunks(LANES * n).enumerate() {
+            let failed = self.close_batch(batch, moments, false);
+            Lanes::deinterleave(&self.flux, &mut fluxes);
+            for lane in (0..moments.len() / n).filter(|&lane| !failed.contains(lane)) {
+                let solution = self.closure.multipliers(lane, &mut self.memories[batch]);
+                let multipliers = self.public_coefficients(solution.values);
+                found(batch * LANES + lane, &fluxes[lane * n..][..n], &multipliers, solution.regularization);
+            }
+        }
+        Ok(())
+    }
+
     /// The flux Jacobian ∂f_i/∂u_j at a point that this closure has closed, one row for each i.
     ///
     /// There is none where the ansatz has too few nodes of any weight to tell the moments apart.

@@ -4,7 +4,7 @@
 //! `limit` holds the limiters, and `time` the steppers that use both.
 
 // A module imports only those listed after it.
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 mod preview;
 
 mod solver;
@@ -37,7 +37,7 @@ pub use interface::{
     TimeStepper, Unsteady, Warning, Work,
 };
 pub use solver::{Execution, Observer, Solver, Step};
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 pub(crate) use {
     grid::{Element, Mesh},
     interface::{ForcedRegularization, Plain},

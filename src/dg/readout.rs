@@ -49,7 +49,7 @@ impl<'a> Readout<'a> {
     }
 
     /// The rate at which each cell absorbs.
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     pub fn absorption(&self) -> Result<Vec<f64>, SolverError> {
         let (operator, mut rates) = (&self.setup.discretization.operator, Vec::new());
         let (element, mut points) = (&operator.grid.element, self.setup.scratch().at_points);
@@ -71,7 +71,7 @@ impl<'a> Readout<'a> {
     }
 
     /// The ansatz of each cell mean, and the work that closing them took.
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     pub fn ansatz_of_means(&self) -> Result<(Vec<Distribution>, ClosureWork), SolverError> {
         let (mut scratch, mut work, mut all) = (self.setup.scratch(), ClosureWork::default(), Vec::new());
         for block in self.slots.iter().map(Slot::lock) {

@@ -298,13 +298,13 @@ impl Solver {
     }
 
     /// Says that the run will go on to `time`, so that it is not called steady while the data can change before then.
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     pub(crate) fn plan_until(&mut self, time: f64) {
         self.horizon = time;
     }
 
     /// A bound on the relative change still to come, if a steady state was watched for long enough.
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     pub(crate) fn still_to_come(&self) -> Option<f64> {
         self.watch.as_ref().map(|watch| watch.still_to_come).filter(|share| share.is_finite())
     }

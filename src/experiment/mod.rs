@@ -15,12 +15,18 @@ mod theta_map;
 
 pub(crate) use files::{FileError, FolderLock, LockNotice, write_if_changed};
 pub(crate) use outcome::{Dataset, Outcome, leaves};
-pub(crate) use runner::{Finished, Job, Progress, Runner, Shard};
-pub(crate) use store::{Freshness, Lookup, Record, Store};
+pub(crate) use runner::{Finished, Job, Progress, Runner, Shard, timed_compute};
+pub(crate) use store::{Freshness, Lookup, Provenance, Record, Store};
 
+use std::sync::Arc;
+
+use crate::closure::MomentClosure;
 use crate::dg::{Execution, SolverError};
 use crate::realizability::RealizabilityError;
 use crate::spec::{Case, Task};
+
+/// A closure of the caller's own, if there is one.
+pub(crate) type OwnClosure = Option<Arc<dyn MomentClosure>>;
 
 /// Why a case has no result.
 #[derive(Debug, thiserror::Error)]
@@ -49,10 +55,15 @@ pub(crate) fn outline(case: &Case) -> Outcome {
     }
 }
 
-/// Runs a case, and tells `progress` of each finished share of it.
-fn compute(case: &Case, execution: Execution, progress: &dyn Fn(f64)) -> Result<Outcome, CaseError> {
+/// Runs a case, with `own` in place of its model's closure, and tells `progress` of each finished share of it.
+fn compute(
+    case: &Case,
+    execution: Execution,
+    own: OwnClosure,
+    progress: &dyn Fn(f64),
+) -> Result<Outcome, CaseError> {
     let outcome = match &case.task {
-        Task::Simulation(run) => simulation::compute(case.model, run, execution, progress),
+        Task::Simulation(run) => simulation::compute(case.model, run, execution, own, progress),
         Task::Reconstruction(study) => reconstruction::compute(case.model, study),
         Task::FacetCount(count) => Ok(facet_count::compute(case.model, count)),
         Task::LimiterExample(example) => limiter_example::compute(case.model, example),

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::{CaseError, FolderLock, LockNotice, Lookup, Outcome, Record, Store, compute, cost};
+use super::{CaseError, FolderLock, LockNotice, Lookup, Outcome, OwnClosure, Record, Store, compute, cost};
 use crate::dg::Execution;
 use crate::spec::{Case, Spec};
 
@@ -126,10 +126,10 @@ impl Runner<'_> {
             _ => {}
         }
         let start = Instant::now();
-        let mut outcome = timed_compute(case, execution, advance)?;
+        let mut outcome = timed_compute(case, execution, None, advance)?;
         // A millisecond is easily disturbed, so short timed cases keep the best of several runs.
         for _ in (1..TIMED_RUNS).take_while(|_| case.timed && start.elapsed() < TIMED_BUDGET) {
-            let again = timed_compute(case, execution, &|_| {})?;
+            let again = timed_compute(case, execution, None, &|_| {})?;
             if again.results["seconds"].as_f64() < outcome.results["seconds"].as_f64() {
                 outcome = again;
             }
@@ -139,9 +139,14 @@ impl Runner<'_> {
 }
 
 /// `compute`, with the time taken among the results unless the case has measured its own.
-fn timed_compute(case: &Case, execution: Execution, advance: &dyn Fn(f64)) -> Result<Outcome, CaseError> {
+pub(crate) fn timed_compute(
+    case: &Case,
+    execution: Execution,
+    own: OwnClosure,
+    advance: &dyn Fn(f64),
+) -> Result<Outcome, CaseError> {
     let start = Instant::now();
-    let mut outcome = compute(case, execution, advance)?;
+    let mut outcome = compute(case, execution, own, advance)?;
     outcome.results.entry("seconds").or_insert(start.elapsed().as_secs_f64().into());
     Ok(outcome)
 }

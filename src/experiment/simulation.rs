@@ -8,7 +8,7 @@ use super::faces::{Rates, write_ansatz, write_exit};
 use super::measures::{KineticErrors, Snapshot, density_errors};
 use super::norms::Errors;
 use super::theta_map::ThetaMap;
-use super::{CaseError, Dataset, Outcome};
+use super::{CaseError, Dataset, Outcome, OwnClosure};
 use crate::angular::{Basis, Model};
 use crate::dg::{
     Execution, Field, MassBalance, Mesh, Plain, Solver, SolverError, SteadyState, Step, TimeStepper, Work,
@@ -151,6 +151,7 @@ pub(super) fn compute(
     model: Model,
     run: &Simulation,
     execution: Execution,
+    own: OwnClosure,
     progress: &dyn Fn(f64),
 ) -> Result<Outcome, CaseError> {
     let (problem, mut files) = (run.problem.build(), Files::new(model, run));
@@ -160,7 +161,7 @@ pub(super) fn compute(
         Results { warnings: run.warnings.iter().map(ToString::to_string).collect(), ..Results::new(run) };
 
     let mut clock = Instant::now();
-    let mut solver = Solver::with_execution(&problem, model, &run.scheme, execution)?;
+    let mut solver = Solver::start(&problem, model, own, &run.scheme, execution)?;
     solver.plan_until(run.problem.final_time);
     let (mut done, mut steps_left) = (0.0, Simulation::MAX_STEPS);
     let mut reach = |share: f64| {

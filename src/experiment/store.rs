@@ -31,7 +31,7 @@ pub(crate) struct Provenance {
 }
 
 impl Provenance {
-    fn current() -> Self {
+    pub fn current() -> Self {
         Self {
             version: env!("CARGO_PKG_VERSION").into(),
             commit: env!("SLAB_MOMENTS_COMMIT").into(),

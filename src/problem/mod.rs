@@ -4,7 +4,7 @@ mod boundary;
 mod definition;
 mod function;
 mod kernel;
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 mod known;
 mod pieces;
 
@@ -12,11 +12,11 @@ pub use boundary::Boundary;
 pub(crate) use boundary::{Beam, Inflow, Reflection, Wall};
 pub use definition::Problem;
 pub(crate) use definition::Pulse;
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 pub(crate) use function::Evaluate;
 pub(crate) use function::{Function, Sampler, Varies};
 pub(crate) use kernel::Law;
 pub use kernel::{Kernel, KernelError};
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 pub(crate) use known::KnownSolution;
 pub(crate) use pieces::{Axis, Piece, Pieces, Region, Texture};

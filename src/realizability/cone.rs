@@ -17,7 +17,7 @@ pub(super) const MOST_FACETS: f64 = 2e6;
 
 /// How the realizability limiter finds θ. Both ways give the same θ up to rounding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "spec", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum RealizabilityLimiter {
@@ -181,7 +181,7 @@ impl Cone {
     /// The least θ that keeps the blend `margin · max(u₀)` away from every stored facet.
     ///
     /// This variant of the limiter gives the paper's Tables 2 and 3: see docs/reproduction.md.
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     #[inline(always)]
     pub fn theta_with_margin<V: Vector>(&self, anchor: &[V], point: &[V], margin: f64) -> V {
         let distance = anchor[0].max(point[0]).times(margin);

@@ -70,7 +70,7 @@ pub(crate) struct FacetCounts {
     /// The exact number.
     pub closed_form: f64,
     /// The appendix's bound C₊ + C₋ + C₊C₋ for mixed moments; exact for full moments.
-    #[cfg_attr(not(feature = "harness"), allow(dead_code))]
+    #[cfg_attr(not(feature = "spec"), allow(dead_code))]
     pub paper_bound: f64,
 }
 

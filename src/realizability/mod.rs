@@ -11,7 +11,7 @@ mod walk;
 
 pub use cone::RealizabilityLimiter;
 pub(crate) use cone::{Cone, PAPER_EPSILON};
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 pub(crate) use facets::{FacetCounts, for_each_facet};
 pub(crate) use hankel::{Bound, Hankel};
 pub(crate) use orthant::Orthant;

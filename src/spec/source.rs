@@ -15,15 +15,22 @@ pub(crate) struct Source {
     path: PathBuf,
     /// The folder inside the binary that `path` belongs to, if it is not on disk.
     builtin: Option<&'static Dir<'static>>,
+    /// The text itself, if a program made it. Its lines then mean nothing to the user.
+    given: Option<String>,
 }
 
 impl Source {
     pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), builtin: None }
+        Self { path: path.into(), builtin: None, given: None }
+    }
+
+    /// Files that it names are looked for in the working directory.
+    pub fn given(text: String) -> Self {
+        Self { given: Some(text), ..Self::file("spec") }
     }
 
     pub fn builtin(folder: &'static Dir<'static>, path: &Path) -> Self {
-        Self { path: path.into(), builtin: Some(folder) }
+        Self { path: path.into(), builtin: Some(folder), given: None }
     }
 
     /// The file at `relative`, seen from this one's folder.
@@ -34,7 +41,7 @@ impl Source {
             (Some(above), Ok(rest)) if self.builtin.is_some() => above.join(rest),
             _ => folder.join(relative),
         };
-        Self { path, ..*self }
+        Self { path, builtin: self.builtin, given: None }
     }
 
     /// The file's name, for a spec that gives none.
@@ -44,18 +51,20 @@ impl Source {
 
     pub(super) fn error(&self, line: Option<usize>, message: impl ToString) -> SpecError {
         let prefix = if self.builtin.is_some() { "(built in) " } else { "" };
+        let line = line.filter(|_| self.given.is_none());
         SpecError { file: format!("{prefix}{}", self.path.display()), line, message: message.to_string() }
     }
 
     /// The text, with `\n` line ends. Bytes that are not text become U+FFFD, which is harmless in a comment.
     pub fn read(&self) -> Result<String, SpecError> {
         let mut bytes = Vec::new();
-        let read = match self.builtin {
-            Some(folder) => folder
+        let read = match (&self.given, self.builtin) {
+            (Some(text), _) => text.as_bytes().read_to_end(&mut bytes),
+            (None, Some(folder)) => folder
                 .get_file(&self.path)
                 .ok_or(std::io::ErrorKind::NotFound.into())
                 .and_then(|file| file.contents().read_to_end(&mut bytes)),
-            None => std::fs::File::open(&self.path)
+            (None, None) => std::fs::File::open(&self.path)
                 .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)),
         };
         read.map_err(|error| self.error(None, format!("cannot be read ({error}); check the path")))?;

@@ -6,7 +6,7 @@ use crate::simd::{Vector, exp_m1};
 
 /// The entropy density η(ψ) of the models M, MM, HFM and PMM.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "spec", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Entropy {

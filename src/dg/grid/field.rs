@@ -22,7 +22,7 @@ impl Field {
     }
 
     /// The projection of `function(moment, x)` by the scheme's quadrature, for a degree above zero.
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     pub(crate) fn project(
         mesh: Mesh,
         degree: usize,

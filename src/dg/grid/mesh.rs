@@ -30,7 +30,7 @@ impl Mesh {
         Self { domain, cells, edges: Some(edges.into()) }
     }
 
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     pub fn is_uniform(&self) -> bool {
         self.edges.is_none()
     }
@@ -66,7 +66,7 @@ impl Mesh {
     }
 
     /// The edge with this `number`, from 0 to the number of cells.
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     pub fn edge(&self, number: usize) -> f64 {
         self.edges.as_ref().map_or_else(|| self.position(number, -1.0), |edges| edges[number])
     }

@@ -6,7 +6,7 @@ mod steady;
 mod warning;
 mod work;
 
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 pub(crate) use error::Plain;
 pub use error::{Input, SolverError};
 pub use scheme::{Collisions, Flux, Preset, Scheme, SlopeLimiter, TimeStepper};

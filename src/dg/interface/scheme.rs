@@ -11,7 +11,7 @@ pub(crate) const MAX_DEGREE: usize = 3;
 
 /// The conventions that a scheme starts from. Besides the defaults of other choices, it sets those below.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "spec", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Preset {
@@ -23,7 +23,7 @@ pub enum Preset {
 
 /// The numerical flux between cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "spec", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Flux {
@@ -35,7 +35,7 @@ pub enum Flux {
 
 /// How absorption, scattering and the source are advanced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "spec", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Collisions {
@@ -47,7 +47,7 @@ pub enum Collisions {
 
 /// The limiter against oscillations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "spec", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum SlopeLimiter {
@@ -63,7 +63,7 @@ pub enum SlopeLimiter {
 
 /// A Runge-Kutta method. The explicit ones preserve strong stability.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "harness", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "spec", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum TimeStepper {
@@ -86,7 +86,7 @@ impl TimeStepper {
     }
 
     /// How often a step evaluates the right-hand side.
-    #[cfg(feature = "harness")]
+    #[cfg(feature = "spec")]
     pub(crate) fn stages(self) -> usize {
         match self {
             Self::Euler => 1,

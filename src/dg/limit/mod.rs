@@ -8,7 +8,7 @@ mod realizability;
 mod slopes;
 
 use halves::Halves;
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 pub(crate) use realizability::limit_field;
 use slopes::CharacteristicLimiter;
 

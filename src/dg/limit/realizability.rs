@@ -69,7 +69,7 @@ fn least_theta<V: Vector>(
 /// Applies the limiter to a field outside a simulation, and returns each cell's θ.
 ///
 /// With a `margin`, points keep that distance from the cone's stored facets.
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 pub(crate) fn limit_field(
     field: &mut crate::dg::grid::Field,
     cone: &crate::realizability::Cone,

@@ -6,7 +6,7 @@ mod medium;
 mod probe;
 mod sampling;
 
-#[cfg(feature = "harness")]
+#[cfg(feature = "spec")]
 pub(super) use cost::implicit_bytes;
 use medium::Profile;
 use probe::Probe;
