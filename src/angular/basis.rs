@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::family::Ansatz;
 use super::functions::Functions;
 use super::{Conversion, Local, Model, ModelError, Rule, Side};
 use crate::simd::Banded;
@@ -96,12 +95,6 @@ impl Basis {
     /// N, if the functions span the polynomials up to that degree and nothing else.
     pub fn polynomial_degree(&self) -> Option<usize> {
         self.functions.polynomial_degree()
-    }
-
-    /// Whether ψ lives on the nodes alone, and the moments are its values there.
-    #[allow(dead_code)]
-    pub fn is_nodal(&self) -> bool {
-        self.model.ansatz() == Ansatz::Nodal
     }
 
     /// Local functions with the same span, if there are any.

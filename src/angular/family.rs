@@ -52,7 +52,7 @@ pub(super) static FAMILIES: &[Family] = &[
         model: Model::Kershaw,
         orders: Orders::all(1, 12),
         moments: |order| order + 1,
-        functions: |order| Arc::new(Monomials::interpolated(order)),
+        functions: |order| Arc::new(Monomials::for_hankel(order)),
         ansatz: Ansatz::Kershaw,
     },
     Family {

@@ -268,3 +268,67 @@ fn size_of<V: Vector>(polynomial: &AtPoints<V>) -> f64 {
     }
     sum.total()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::angular::{Basis, Model};
+    use crate::realizability::{Cone, RealizabilityLimiter};
+    use crate::simd::{Dispatcher, Lanes, Mask, Vector, dispatch};
+
+    /// θ for each point in turn, from the isotropic density. Each walk starts where the last one ended.
+    fn thetas(basis: &Basis, limiter: RealizabilityLimiter, points: &[Vec<f64>]) -> Vec<f64> {
+        let (cone, anchor) = (Cone::new(basis, limiter).unwrap(), Lanes::broadcast(&basis.isotropic));
+        let (mut hint, mut scratch) = (cone.hint(), Lanes::zeros(2 * basis.len()));
+        let theta = |point: &Vec<f64>| {
+            let point = Lanes::broadcast(point);
+            dispatch!(Dispatcher::best(), V => {
+                cone.theta::<V>(&anchor, &point, Mask::single(0), 0.0, &mut hint, &mut scratch).store().0[0]
+            })
+        };
+        points.iter().map(theta).collect()
+    }
+
+    #[test]
+    fn the_walk_agrees_with_the_list_of_facets() {
+        let mut random = fastrand::Rng::with_seed(1501);
+        for (model, nodes) in
+            [(Model::Full(9), 18), (Model::Full(12), 18), (Model::Mixed(5), 18), (Model::Mixed(6), 18)]
+        {
+            let basis = Basis::new(model, Some(nodes)).unwrap();
+            let mut point =
+                || basis.moments.times(&(0..nodes).map(|_| random.f64().powi(3) - 0.05).collect::<Vec<_>>());
+            let points: Vec<_> = (0..100).map(|_| point()).collect();
+            let [walked, listed] = [RealizabilityLimiter::Walk, RealizabilityLimiter::Facets]
+                .map(|limiter| thetas(&basis, limiter, &points));
+            assert!(listed.iter().any(|&theta| theta > 0.0) && listed.contains(&0.0), "{model}");
+            assert!(
+                walked.iter().zip(&listed).all(|(walked, listed)| (walked - listed).abs() < 1e-9),
+                "{model}"
+            );
+        }
+    }
+
+    /// A few beams are on the boundary, so a ray through them leaves the cone exactly there.
+    #[test]
+    fn rays_leave_at_beams_up_to_the_highest_orders() {
+        let mut random = fastrand::Rng::with_seed(1501);
+        for model in [Model::Full(20), Model::Full(32), Model::Mixed(10), Model::Mixed(14)] {
+            let basis = Basis::new(model, None).unwrap();
+            let (mut points, mut expected) = (Vec::new(), Vec::new());
+            for _ in 0..100 {
+                let mut masses = vec![0.0; basis.rule.len()];
+                (0..4).for_each(|_| masses[random.usize(..basis.rule.len())] += 0.25);
+                let beyond = 10f64.powf(-7.0 * random.f64()) * if random.bool() { 1.0 } else { -1.0 };
+                let beams = basis.moments.times(&masses);
+                points.push(
+                    beams.iter().zip(&basis.isotropic).map(|(u, isotropic)| u - beyond * isotropic).collect(),
+                );
+                expected.push(beyond.max(0.0) / (1.0 + beyond));
+            }
+            for (found, expected) in thetas(&basis, RealizabilityLimiter::Walk, &points).iter().zip(expected)
+            {
+                assert!((found - expected).abs() < 1e-9, "{model}: {found:e} for {expected:e}");
+            }
+        }
+    }
+}

@@ -3,7 +3,7 @@
 use slab_moments::{Entropy, Execution, Model, Problem, Scheme, Solver, SolverError};
 
 /// One or two members of each family. A `B` after the name asks for the Bose-Einstein entropy.
-const NAMES: &str = "S2 S8 K1 K2 K5 FP5 HFM5 HFM8 HFP5 HFP8 PMM6 PMP6 M13 MM7 M3B MM2B HFM6B PMM4B";
+const NAMES: &str = "S2 S8 K1 K2 K5 K12 FP5 HFM5 HFM8 HFP5 HFP8 PMM6 PMP6 M9 MM5 M3B MM2B HFM6B PMM4B";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Member {

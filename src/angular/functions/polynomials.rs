@@ -16,16 +16,22 @@ const HIGHEST_WORKING_MIXED_ORDER: usize = 4;
 pub(crate) struct Monomials {
     order: usize,
     fewest_nodes: usize,
+    /// Whether the solver works with Chebyshev polynomials in their place.
+    replaced: bool,
 }
 
 impl Monomials {
     pub fn new(order: usize) -> Self {
-        Self { order, fewest_nodes: (order + 3).next_multiple_of(2).max(6) }
+        Self {
+            order,
+            fewest_nodes: (order + 3).next_multiple_of(2).max(6),
+            replaced: order > HIGHEST_WORKING_ORDER,
+        }
     }
 
-    /// With enough nodes on each half to interpolate μᴺ⁺¹.
-    pub fn interpolated(order: usize) -> Self {
-        Self { order, fewest_nodes: 2 * (order + 2) }
+    /// For Hankel matrices, which need the monomials themselves. Each half has enough nodes to interpolate μᴺ⁺¹.
+    pub fn for_hankel(order: usize) -> Self {
+        Self { order, fewest_nodes: 2 * (order + 2), replaced: false }
     }
 }
 
@@ -43,7 +49,7 @@ impl Functions for Monomials {
     }
 
     fn working(&self) -> Option<(Arc<dyn Functions>, Conversion)> {
-        (self.order > HIGHEST_WORKING_ORDER).then(|| {
+        self.replaced.then(|| {
             let working = Chebyshev(self.order);
             let conversion = working.conversion();
             (Arc::new(working) as _, conversion)
