@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::angular::Model;
+use crate::angular::{Basis, Model, ModelError};
 use crate::closure::MomentClosure;
 use crate::dg::Execution;
 use crate::experiment::{Dataset, Provenance, timed_compute};
@@ -131,4 +131,17 @@ impl Run<'_> {
         let table = |Dataset { name, columns, values }| Table { name, columns, values };
         Ok(Output { summary, tables: outcome.datasets.into_iter().map(table).collect() })
     }
+}
+
+/// The model's basis functions b(μ) on a rule of `nodes` nodes, node after node.
+pub fn basis_at_nodes(model: Model, nodes: usize) -> Result<Vec<f64>, ModelError> {
+    let basis = Basis::new(model, Some(nodes))?;
+    let at_node = |q: usize| {
+        let working: Vec<f64> = basis.rows().map(|row| row[q]).collect();
+        match &basis.conversion {
+            Some(conversion) => conversion.to_public.times(&working),
+            None => working,
+        }
+    };
+    Ok((0..basis.rule.len()).flat_map(at_node).collect())
 }

@@ -1,0 +1,180 @@
+"""Runs specs."""
+
+import json
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Floats, as_floats, thread_count
+from ._errors import SolverError, SolverWarning, SpecError
+from ._progress import ProgressLine, is_watched
+from ._result import Result
+
+Spec = Mapping[str, Any] | str | os.PathLike[str]
+Flux = Callable[[Floats], ArrayLike]
+Progress = bool | Callable[[float], object] | None
+
+
+def solve(
+    spec: Spec,
+    *,
+    flux: Flux | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> Result | Any:  # noqa: ANN401 (a plain union would make every caller narrow it)
+    """Runs a spec. Returns a `Result`, or a list of them if sweeps or variants give several cases.
+
+    Args:
+        spec: a dict with the keys of a YAML spec, or the path of one.
+        flux: your own closure, from moments shaped (points, moments) to ⟨μ·b·ψ⟩ in the same shape.
+            The spec's model gives the basis b and the realizable set.
+        overrides: values by dotted key, such as {"scheme.cells": 100}, like the command line's `--set`.
+        threads: by default, one for each core. The number never changes a result.
+        progress: whether a long run shows its progress; by default, in a terminal or a notebook.
+            Or a function that is told what share of the work is done.
+
+    Raises:
+        SpecError: the spec was refused, before any work.
+        SolverError: a case failed. The others were still run, and are in the error's `results`.
+    """
+    results = _run(spec, flux, overrides, threads, progress)
+    return results[0] if len(results) == 1 else results
+
+
+def solve_all(
+    spec: Spec,
+    *,
+    flux: Flux | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> list[Result]:
+    """Like `solve`, but returns a list even for one case."""
+    return _run(spec, flux, overrides, threads, progress)
+
+
+class _BadReturn(Exception):
+    """`flux` returned, but not what it should."""
+
+
+def _run(
+    spec: Spec,
+    flux: Flux | None,
+    overrides: Mapping[str, Any] | None,
+    threads: int | None,
+    progress: Progress,
+) -> list[Result]:
+    if flux is not None and not callable(flux):
+        raise TypeError(f"flux must be a function of the moments, not {type(flux).__name__}")
+    experiment, threads = _load(spec, overrides or {}), thread_count(threads)
+    cases = experiment.cases()
+    if flux is not None and any(moments is None for _, moments, _ in cases):
+        raise SpecError("only a simulation can use `flux`; leave it out, or change `kind`")
+    for warning in dict.fromkeys(warning for _, _, about_data in cases for warning in about_data):
+        warnings.warn(warning, SolverWarning, stacklevel=3)
+
+    line, shown = ProgressLine(), is_watched() if progress is None else progress
+    tell = shown if callable(shown) else line if shown else lambda _: None
+    results, failures = [], []
+    for index, (name, moments, about_data) in enumerate(cases):
+
+        def advance(share: float, finished: int = index) -> None:
+            tell((finished + min(share, 1.0)) / len(cases))
+
+        own = _on_flat_arrays(flux, moments) if flux is not None and moments else None
+        try:
+            summary, tables = experiment.run(index, threads, own, advance)
+        except _BadReturn as error:
+            # The note has the case and the time.
+            failures.append(getattr(error, "__notes__", [str(error)])[0])
+        except SolverError as error:
+            # One that `flux` itself raised is the user's, and keeps its traceback.
+            if hasattr(error, "__notes__"):
+                raise
+            failures.append(str(error))
+        else:
+            results.append(Result(name, json.loads(summary), _by_column(tables)))
+            for finding in _findings(results[-1], flux is not None)[len(about_data) :]:
+                line.clear()
+                warnings.warn(f"{name}: {finding}", SolverWarning, stacklevel=3)
+        finally:
+            line.clear()
+        advance(1.0)
+    if failures:
+        failure = SolverError("\n".join(failures))
+        failure.results = results
+        raise failure
+    return results
+
+
+def _load(spec: Spec, overrides: Mapping[str, Any]) -> _native.Experiment:
+    settings = [f"{key}={_to_json(value)}" for key, value in overrides.items()]
+    if isinstance(spec, Mapping):
+        return _native.Experiment.from_text(_to_json(spec), settings)
+    if isinstance(spec, str | os.PathLike):
+        return _native.Experiment.from_file(spec, settings)
+    raise TypeError(f"spec must be a dict or a path, not {type(spec).__name__}")
+
+
+def _to_json(tree: object) -> str:
+    def plain(value: object) -> object:
+        if isinstance(value, np.floating):
+            return float(value)
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, Mapping):
+            return dict(value)
+        if isinstance(value, range):
+            return list(value)
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        raise SpecError(
+            f'spec: cannot hold {value!r}; give numbers, lists, dicts, and formulas such as "1 + x"'
+        )
+
+    return json.dumps(tree, default=plain, ensure_ascii=False)
+
+
+def _on_flat_arrays(flux: Flux, moments: int) -> Callable[[Floats], Floats]:
+    def call(flat: Floats) -> Floats:
+        shape = (len(flat) // moments, moments)
+        returned = flux(flat.reshape(shape))
+        if returned is None:
+            raise _BadReturn("it returned None; return the fluxes")
+        try:
+            fluxes = as_floats(returned, "the fluxes")
+        except (TypeError, ValueError) as error:
+            raise _BadReturn(str(error)) from error
+        if fluxes.shape != shape:
+            raise _BadReturn(
+                f"it returned the shape {fluxes.shape} for moments of the shape {shape}; "
+                "return the flux of every moment at every point"
+            )
+        return fluxes.ravel()
+
+    return call
+
+
+def _by_column(tables: list[tuple[str, list[str], Floats]]) -> dict[str, dict[str, Floats]]:
+    return {
+        name: dict(zip(columns, values.reshape(-1, len(columns)).T, strict=True))
+        for name, columns, values in tables
+    }
+
+
+def _findings(result: Result, has_own_flux: bool) -> list[str]:
+    """The summary's warnings, with one added about the means that an own closure left unrealizable."""
+    findings: list[str] = result.summary.get("warnings", [])
+    if has_own_flux and (repairs := result.summary["work"]["mean_repairs"]):
+        findings.append(
+            f"your closure drove a cell mean to the edge of the realizable set or beyond it {repairs} times, "
+            "and each was blended back towards isotropy; a closure avoids that if u + f(u) and u − f(u) are "
+            "realizable"
+        )
+    return findings
