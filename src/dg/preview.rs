@@ -35,7 +35,7 @@ impl Preview {
         stops: Vec<f64>,
     ) -> Result<Self, SolverError> {
         let mut setup = Setup::new(problem, model, None, scheme, Dispatcher::best())?;
-        setup.choose_stepper(stops.last().copied().unwrap_or_default(), stops.len());
+        setup.choose_stepper([0.0, stops.last().copied().unwrap_or_default()], stops.len());
         Ok(Self { setup, stops })
     }
 

@@ -21,6 +21,7 @@ pub(crate) struct Readout<'a> {
     pub(super) slots: &'a [Slot<Block>],
     pub(super) t: f64,
     when: When,
+    solved_implicitly: bool,
 }
 
 /// ψ of the scattered particles at the nodes of the angular rule.
@@ -32,7 +33,13 @@ pub(crate) struct Distribution {
 
 impl<'a> Readout<'a> {
     pub(super) fn new(setup: &'a Setup, slots: &'a [Slot<Block>], clock: &Clock) -> Self {
-        Self { setup, slots, t: clock.time, when: clock.rays(When::At(clock.time)) }
+        Self {
+            setup,
+            slots,
+            t: clock.time,
+            when: clock.rays(When::At(clock.time)),
+            solved_implicitly: clock.solved_implicitly,
+        }
     }
 
     /// The moments of all particles, scattered or not.
@@ -121,13 +128,30 @@ impl<'a> Readout<'a> {
         Ok(batch.lanes.lanes().map(in_lane).collect())
     }
 
+    /// At the face of a thick medium, the realizability limiter can change the faint current by all of its size.
+    /// So where an implicit solve has found the flux through a wall, that counts.
+    fn scattered_current(&self, side: Side) -> Result<f64, SolverError> {
+        if self.solved_implicitly {
+            let block = self.slots[[0, self.slots.len() - 1][side]].lock();
+            if self.setup.discretization.operator.walls.upwinded(side, &block).any() {
+                let current = side.sign() * block.outgoing[side][0].0[block.end_lane(side)] + 0.0;
+                return Ok(if self.setup.discretization.nature.realizable {
+                    current.max(0.0)
+                } else {
+                    current
+                });
+            }
+        }
+        Ok(self.at_face(side)?.currents[side])
+    }
+
     pub fn currents(&self) -> Result<Currents, SolverError> {
         let (problem, operator) = (&self.setup.problem, &self.setup.discretization.operator);
         let (mut inward, mut outward, mut supplied) = ([0.0; 2], [0.0; 2], [0.0; 2]);
         for side in Side::BOTH {
             let unscattered =
                 operator.uncollided.as_ref().map_or(0.0, |rays| rays.currents(self.when, side)[1]);
-            outward[side] = self.at_face(side)?.currents[side] + unscattered;
+            outward[side] = self.scattered_current(side)? + unscattered;
             supplied[side] = self.supplied(side)?;
         }
         for side in Side::BOTH {

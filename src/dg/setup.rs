@@ -138,7 +138,7 @@ impl Setup {
     }
 
     /// Turns to implicit steps, for good, if the scheme leaves the choice and they are far cheaper for this span.
-    pub fn choose_stepper(&mut self, span: f64, stops: usize) {
+    pub fn choose_stepper(&mut self, span: [f64; 2], stops: usize) {
         if self.named_stepper.is_none()
             && !self.discretization.steps.implicit
             && self.survey().prefers_implicit_steps(span, stops)

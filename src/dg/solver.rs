@@ -203,7 +203,7 @@ impl Solver {
         )?;
         self.failure.clone().map_or(Ok(()), Err)?;
         self.horizon = self.horizon.max(time);
-        self.setup.choose_stepper(self.horizon - self.clock.time, 1);
+        self.setup.choose_stepper([self.clock.time, self.horizon], 1);
         let outcome = self
             .raise_floor(time)
             .and_then(|()| self.march(time, steady_tolerance, observer))
@@ -242,7 +242,6 @@ impl Solver {
         if self.setup.discretization.steps.implicit {
             return self.march_implicitly(time, steady_tolerance, observer);
         }
-        let needs_closing = std::mem::take(&mut self.implicit.needs_closing);
         let Self { setup, slots, scratch, all_points, clock, watch, horizon, early_stop, .. } = self;
         let (grid, survey, preset) = (setup.grid(), setup.survey(), setup.discretization.scheme.preset);
         let schedule = setup.discretization.steps.schedule(clock.time, time);
@@ -252,9 +251,7 @@ impl Solver {
         });
         with_team(&setup.discretization, slots, scratch, |team| {
             let mut marcher = Marcher { team, clock, all_points: all_points.as_mut() };
-            if needs_closing {
-                marcher.resume()?;
-            }
+            marcher.resume()?;
             for end in schedule.ends() {
                 marcher.step(end, schedule.data_times)?;
                 let step = Step::new(setup, slots, marcher.clock);
@@ -373,9 +370,10 @@ impl Solver {
 
     /// What is doubtful about the solution now.
     pub(crate) fn findings(&self) -> Vec<Warning> {
-        let floor = self.setup.discretization.visible_floor.filter(|_| self.clock.time > 0.0);
-        let floor_shows =
-            floor.and_then(|floor| self.setup.survey().floor_shows(floor, self.clock.time, &self.field()));
+        // In a steady state, light has crossed the slab long ago.
+        let t = self.clock.time + self.clock.steady_at.map_or(0.0, |_| 2.0 * self.setup.grid().mesh.length());
+        let floor = self.setup.discretization.visible_floor.filter(|_| t > 0.0);
+        let floor_shows = floor.and_then(|floor| self.setup.survey().floor_shows(floor, t, &self.field()));
         floor_shows.into_iter().chain(self.early_stop).chain(self.implicit.findings.iter().copied()).collect()
     }
 }

@@ -77,7 +77,10 @@ impl SchemeKeys {
 
     /// Whether the spec asks for a limiter that implicit solves do not have.
     pub fn names_slope_limiter(&self) -> bool {
-        self.tvb_constant.is_some() || self.slope_limiter.is_some_and(|word| word.0 != SlopeLimiter::None)
+        self.tvb_constant.is_some()
+            || self
+                .slope_limiter
+                .is_some_and(|word| !matches!(word.0, SlopeLimiter::None | SlopeLimiter::Damping))
     }
 
     /// The scheme with every default written out.

@@ -41,7 +41,9 @@ pub enum Warning {
     Marched { still_to_come: f64 },
     /// The model has the speed zero, and what has that speed in a void never changes.
     NotUnique,
-    /// A slope limiter was asked for, but steady states and implicit steps have none.
+    /// The steady state changes too quickly for the cell at `x`.
+    CoarseCell { x: f64 },
+    /// The slope limiter that was asked for is for explicit steps only.
     NoSlopeLimiter,
     /// This share of the mass was moved to keep the density of an implicit solution positive.
     MassMoved { share: f64 },
@@ -115,9 +117,10 @@ impl fmt::Display for Warning {
                 "Newton's method did not converge, so the steady state was found by marching, and may still change by the share {still_to_come:.1e}; if that is too much, try other cells or another order"
             ),
             Self::NotUnique => f.write_str(
-                "this model has a wave that stands still in a void, so its steady state there depends on the past, and this is the smoothest one; change the order by one",
+                "this model has a wave that stands still in a void, so its steady state there depends on the past; use a model with an even number of moments, or add some scattering there",
             ),
-            Self::NoSlopeLimiter => f.write_str("steady states and implicit steps do not use the slope limiter; leave it out, or take explicit steps"),
+            Self::NoSlopeLimiter => f.write_str("steady states and implicit steps do not use this slope limiter; leave it out, or take explicit steps"),
+            Self::CoarseCell { x } => write!(f, "the steady state changes too quickly for the cell at x = {x:.4e}, so it may be wrong there and in its shadow; use more cells, or `grading`"),
             Self::MassMoved { share } => write!(
                 f,
                 "the density was negative in places, and the share {share:.1e} of the mass was moved there; use more cells, a non-negative source, or shorter steps"

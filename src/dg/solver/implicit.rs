@@ -1,16 +1,16 @@
 //! Steady states and implicit steps, as the solver offers them.
 
 use super::{Observer, Solver, Step};
-use crate::dg::data::Datum;
 use crate::dg::interface::{Preset, SolverError, SteadyState, TimeStepper, Unsteady, Warning};
-use crate::dg::operator::When;
-use crate::dg::time::{Attempt, SteadyWatch, Stepper, System, Workspace, find_steady_state};
+use crate::dg::operator::{Closing, When};
+use crate::dg::time::{Attempt, Start, SteadyWatch, Stepper, System, Workspace, find_steady_state};
 
 /// The change still to come at which marching counts as steady, where Newton's method has failed.
 const MARCHING_TOLERANCE: f64 = 1e-5;
 /// Marching is given up after this many relaxation times, or this many steps.
-const MOST_RELAXATION_TIMES: f64 = 100.0;
-const MOST_STEPS: f64 = 1e6;
+const MOST_RELAXATION_TIMES: f64 = 60.0;
+const MOST_EXPLICIT_STEPS: f64 = 1e5;
+const MOST_IMPLICIT_STEPS: u64 = 2000;
 /// Moving more than this share of the mass to keep the density positive is worth a warning.
 const MOVED_MASS: f64 = 0.01;
 
@@ -19,8 +19,8 @@ const MOVED_MASS: f64 = 0.01;
 pub(super) struct Implicit {
     workspace: Option<Workspace>,
     stepper: Option<Stepper>,
-    /// Whether the blocks hold a solution that an explicit step would first have to close.
-    pub needs_closing: bool,
+    /// The share of the mass that all steps together have moved to keep the density positive.
+    moved: f64,
     /// What is doubtful about the solution now.
     pub findings: Vec<Warning>,
 }
@@ -59,60 +59,74 @@ impl Solver {
 
     fn find_steady_state(&mut self, progress: &mut dyn FnMut(f64)) -> Result<SteadyState, SolverError> {
         let (t, relaxation_time) = (self.clock.time, self.setup.survey().relaxation_time());
-        if Datum::beams(&self.setup.problem).iter().any(Datum::is_unsteady) {
+        if self.setup.survey().data_change(t) {
             return Err(SolverError::NoSteadyState(Unsteady::DataChange));
         }
-        self.clock.steady_at = Some(t);
+        let mass = self.field().mass();
+        (self.clock.steady_at, self.clock.solved_implicitly) = (Some(t), true);
         let Self { setup, slots, scratch, implicit, .. } = self;
         let workspace = setup.workspace(&mut implicit.workspace)?;
         let mut system = System { parts: &setup.discretization, slots, workspace };
         system.irradiate(When::Steady)?;
-        let Attempt { state, converged, iterations, residual, ambiguous } =
-            find_steady_state(&mut system, t, relaxation_time, progress)?;
-        let moved = system.publish(t, &state, &mut scratch[0])?;
-        (implicit.stepper, implicit.needs_closing, implicit.findings) = (None, true, Vec::new());
-        (self.watch, self.early_stop) = (None, None);
+        let Attempt { state, converged, iterations, residual } =
+            find_steady_state(&mut system, Start { t, mass, relaxation_time }, progress)?;
+        let moved = system.publish(Closing::at(t), &state, &mut scratch[0])?;
+        (implicit.stepper, self.watch, self.early_stop) = (None, None, None);
         let residual =
             if converged { residual } else { self.march_to_steady_state(relaxation_time, progress)? };
 
+        let (survey, field) = (self.setup.survey(), self.field());
         let found = [
-            (converged && moved > MOVED_MASS).then_some(Warning::MassMoved { share: moved }),
             (!converged).then_some(Warning::Marched { still_to_come: residual }),
-            ambiguous.then_some(Warning::NotUnique),
+            survey.standing_wave(&field),
+            survey.coarse_cell(&field),
+            (moved > MOVED_MASS).then_some(Warning::MassMoved { share: moved }),
         ];
-        self.implicit.findings.extend(found.into_iter().flatten());
-        self.initial_mass = self.field().mass();
+        self.implicit.findings = found.into_iter().flatten().collect();
+        self.initial_mass = field.mass();
         Ok(SteadyState { iterations, residual, marched: !converged })
     }
 
-    /// Takes explicit steps until the solution settles, and returns the relative change still to come.
+    /// Takes time steps until the solution settles, and returns the relative change still to come.
+    ///
+    /// They are explicit where that is affordable, since the slope limiter helps a shock to settle.
     fn march_to_steady_state(
         &mut self,
         relaxation_time: f64,
         progress: &mut dyn FnMut(f64),
     ) -> Result<f64, SolverError> {
-        let (start, was_implicit) = (self.clock.time, self.setup.discretization.steps.implicit);
-        let reach = MOST_STEPS * self.setup.discretization.steps.accurate;
-        if reach < 10.0 * relaxation_time {
-            return Err(SolverError::NotConverged);
-        }
-        let span = reach.min(MOST_RELAXATION_TIMES * relaxation_time);
+        let (start, steps) = (self.clock.time, &mut self.setup.discretization.steps);
+        let (reach, longest) =
+            (MOST_EXPLICIT_STEPS * steps.accurate, MOST_RELAXATION_TIMES * relaxation_time);
+        let implicit = reach < longest / 4.0;
+        let was_implicit = std::mem::replace(&mut steps.implicit, implicit);
+        let (span, mut steps_left) =
+            if implicit { (longest, MOST_IMPLICIT_STEPS) } else { (longest.min(reach), u64::MAX) };
         let mesh = &self.setup.grid().mesh;
         self.watch = Some(SteadyWatch::new(Preset::Recommended, mesh, relaxation_time, &self.slots, start));
-        self.setup.discretization.steps.implicit = false;
-        self.horizon = start + span;
         self.raise_floor(start + span)?;
-        let mut observer = |step: &Step| progress((step.time() - start) / span);
+        let mut observer = |step: &Step| {
+            progress((step.time() - start) / span);
+            steps_left = steps_left.saturating_sub(1);
+            if steps_left == 0 {
+                step.stop();
+            }
+        };
         self.march(start + span, Some(MARCHING_TOLERANCE), &mut observer)?;
+        let still_to_come = self.watch.take().map_or(f64::INFINITY, |watch| watch.still_to_come);
+        if self.clock.time - start < 3.0 * relaxation_time && still_to_come > MARCHING_TOLERANCE {
+            return Err(SolverError::NotConverged);
+        }
 
-        // The mass balance of a steady state is that of unit time. Here it is the mean over one more crossing.
-        let (settled, crossing) = (self.clock.time, relaxation_time.min(self.setup.grid().mesh.length()));
+        // The mass balance of a steady state is that of unit time. Here it is the mean over a last stretch.
+        let settled = self.clock.time;
         self.slots.iter().for_each(|slot| slot.lock().ledger = Default::default());
-        self.march(settled + crossing, None, &mut |_: &Step| {})?;
-        self.slots.iter().for_each(|slot| slot.lock().ledger.scale(1.0 / crossing));
-        (self.clock.time, self.setup.discretization.steps.implicit, self.early_stop) =
-            (start, was_implicit, None);
-        Ok(self.watch.take().map_or(1.0, |watch| watch.still_to_come.min(1.0)))
+        self.march(settled + (settled - start) / 100.0, None, &mut |_: &Step| {})?;
+        self.slots.iter().for_each(|slot| slot.lock().ledger.scale(1.0 / (self.clock.time - settled)));
+        (self.clock.time, self.early_stop) = (start, None);
+        self.setup.discretization.steps.implicit = was_implicit;
+        self.implicit.stepper = None;
+        Ok(still_to_come.min(1.0))
     }
 
     /// `march`, by implicit steps.
@@ -137,8 +151,14 @@ impl Solver {
                 // The watch has to see the solution a few times while it settles.
                 let next_look = watch.as_ref().map_or(cut, |(watch, _)| watch.next_look(clock.time));
                 let limit = if cut < 1.2 * next_look { cut } else { next_look };
-                (clock.time, clock.steps) = (stepper.step(&mut system, clock, limit)?, clock.steps + 1);
-                let moved = system.publish(clock.time, &stepper.state, &mut scratch[0])?;
+                let end = stepper.step(&mut system, clock, limit)?;
+                let closing = Closing { step: end - clock.time, ..Closing::at(end) };
+                (clock.time, clock.steps) = (end, clock.steps + 1);
+                clock.solved_implicitly = true;
+                implicit.moved += system.publish(closing, &stepper.state, &mut scratch[0])?;
+                // Without the limiters, the noise at a front would grow from step to step.
+                stepper.state = system.state();
+                let moved = implicit.moved.min(1.0);
                 implicit.findings.clear();
                 implicit.findings.extend((moved > MOVED_MASS).then_some(Warning::MassMoved { share: moved }));
 

@@ -19,8 +19,8 @@ pub(crate) fn implicit_bytes(cells: usize, modes: usize, moments: usize) -> f64 
 }
 
 impl Survey<'_> {
-    /// Whether implicit steps suit the scheme, and are far cheaper over a `span` with `stops`.
-    pub fn prefers_implicit_steps(&self, span: f64, stops: usize) -> bool {
+    /// Whether implicit steps suit the scheme, and are far cheaper for this span and its `stops`.
+    pub fn prefers_implicit_steps(&self, [from, to]: [f64; 2], stops: usize) -> bool {
         let (scheme, mesh, moments) = (&self.parts.scheme, self.mesh(), self.parts.basis.len());
         let suits = scheme.preset == Preset::Recommended
             && scheme.time_step.is_none()
@@ -30,13 +30,16 @@ impl Survey<'_> {
             && implicit_bytes(mesh.cells, scheme.degree + 1, moments) <= MOST_BYTES;
         // The cost of an implicit step, in explicit ones. Its matrices soon outweigh a linear closure.
         let unknowns = ((scheme.degree + 1) * moments) as f64;
-        let price = if self.parts.nature.realizable { 30.0 + unknowns } else { 30.0 + 5.0 * unknowns };
-        let affordable = span / self.parts.steps.accurate / (FAR_DEARER * price);
+        let price = if self.parts.nature.linear { 30.0 + 5.0 * unknowns } else { 30.0 + unknowns };
+        let (span, steps, medium_changes) =
+            (to - from, &self.parts.steps, self.parts.operator.medium.unsteady);
+        let affordable = steps.explicit_steps(from, to) / (FAR_DEARER * price);
         if !suits || affordable < FEWEST_STEPS {
             return false;
         }
         // While waves last, a step cannot be much longer than a cell.
         let [least, largest] = self.profile().opacities();
+        let least = if medium_changes { 0.0 } else { least };
         let life = WAVE_LIFE
             * if largest > 0.0 || self.parts.operator.walls.inflows.iter().any(Option::is_some) {
                 mesh.length().min(1.0 / least.max(0.0))
@@ -45,7 +48,7 @@ impl Survey<'_> {
             };
         let for_waves = span.min(life) / mesh.mean_width();
         let pieces =
-            self.parts.steps.unsteady.iter().map(|datum| datum.pieces(0.0, span, span / 256.0).len() - 1);
+            steps.unsteady.iter().map(|datum| datum.pieces(from, to, span / 256.0).len().saturating_sub(1));
         // Each change of the data starts new waves.
         let for_data = pieces.sum::<usize>() as f64 * FEWEST_STEPS / 10.0;
         FEWEST_STEPS + stops as f64 + for_waves + for_data < affordable

@@ -51,6 +51,11 @@ impl Profile {
         self.0.iter().map(|cell| rate(cell) * cell.width).sum()
     }
 
+    /// The cells with no collisions.
+    pub fn voids(&self) -> impl Iterator<Item = usize> {
+        (0..self.0.len()).filter(|&cell| self.0[cell].thickness() == 0.0)
+    }
+
     /// The least and the largest σ_a + σ_s.
     pub fn opacities(&self) -> [f64; 2] {
         let totals = self.0.iter().map(|cell| cell.absorption + cell.scattering);

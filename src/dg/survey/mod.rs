@@ -5,6 +5,7 @@ mod cost;
 mod medium;
 mod probe;
 mod sampling;
+mod steady;
 
 #[cfg(feature = "spec")]
 pub(super) use cost::implicit_bytes;

@@ -16,6 +16,8 @@ pub(crate) struct Clock {
     pub steps: u64,
     /// When the solution was last replaced by the steady state.
     pub steady_at: Option<f64>,
+    /// Whether the blocks come from an implicit solve: their fluxes are the solved ones, from before any limiter.
+    pub solved_implicitly: bool,
     /// The forced regularizations still to come, the earliest last.
     pending: Vec<ForcedRegularization>,
 }
@@ -24,7 +26,7 @@ impl Clock {
     pub fn new(scheme: &Scheme) -> Self {
         let mut pending = scheme.forced_regularizations.clone();
         pending.sort_by(|a, b| b.t.total_cmp(&a.t));
-        Self { time: 0.0, steps: 0, steady_at: None, pending }
+        Self { time: 0.0, steps: 0, steady_at: None, solved_implicitly: false, pending }
     }
 
     /// The time at which to take the beams. From a steady state on, they have crossed the slab long ago.
@@ -66,8 +68,11 @@ impl Marcher<'_, '_> {
         self.limit_and_close(Closing::at(t))
     }
 
-    /// Limits and closes a solution that was put in the blocks from outside.
+    /// Limits and closes the solution, if an implicit solve has left it.
     pub fn resume(&mut self) -> Result<(), SolverError> {
+        if !std::mem::take(&mut self.clock.solved_implicitly) {
+            return Ok(());
+        }
         self.limit_and_close(Closing::at(self.clock.time))
     }
 

@@ -9,7 +9,7 @@ mod schedule;
 mod watch;
 
 pub(super) use explicit::stage_quadrature;
-pub(super) use implicit::{Attempt, CLOSURE_TOLERANCE, Stepper, System, Workspace, find_steady_state};
+pub(super) use implicit::{Attempt, CLOSURE_TOLERANCE, Start, Stepper, System, Workspace, find_steady_state};
 pub(super) use march::{Clock, Marcher};
 pub(super) use passes::Discretization;
 pub(super) use schedule::StepRule;

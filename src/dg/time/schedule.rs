@@ -124,7 +124,17 @@ impl StepRule {
 
     /// The step at which to look at a Rust closure between the times `from` and `to`.
     pub fn sampling_step(&self, from: f64, to: f64) -> f64 {
-        if self.implicit { self.usual_step().max((to - from) / 1024.0) } else { self.usual_step() }
+        let (usual, span) = (self.usual_step(), to - from);
+        if self.implicit || span > 1e5 * usual { usual.max(span / 1024.0) } else { usual }
+    }
+
+    /// About how many explicit steps the time from `from` to `to` takes.
+    pub fn explicit_steps(&self, from: f64, to: f64) -> f64 {
+        const PARTS: u32 = 8;
+        let Some(bounds) = &self.changing_bounds else { return (to - from) / self.accurate };
+        let length = (to - from) / f64::from(PARTS);
+        let starts = (0..PARTS).map(|part| from + f64::from(part) * length);
+        starts.map(|start| length / bounds.between(start, start + length)).sum()
     }
 
     /// Whether the usual steps follow a datum with these `pieces` to the order of the method.

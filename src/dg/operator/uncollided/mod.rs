@@ -64,6 +64,12 @@ impl Uncollided {
         self.rays.iter().map(arrival).fold(0.0, f64::max)
     }
 
+    /// Whether no ray changes after the time `t`.
+    pub fn are_steady_from(&self, t: f64) -> bool {
+        let is_constant = |ray: &Ray| matches!(&ray.path, Path::Beam(leg) if !leg.current.varies.t);
+        t >= self.last_arrival() && self.rays.iter().all(is_constant)
+    }
+
     /// The share of the pulses that is still unscattered in the slab at time `t`.
     pub fn share_in_flight(&self, t: f64) -> f64 {
         let (mut initial, mut left) = (f64::MIN_POSITIVE, 0.0);
@@ -83,11 +89,8 @@ impl Uncollided {
         block: &mut Block,
     ) -> Result<(), SolverError> {
         let (Grid { mesh, element }, n) = (&self.grid, self.basis.len());
-        let is_constant = |ray: &Ray| matches!(&ray.path, Path::Beam(leg) if !leg.current.varies.t);
         let when = match when {
-            When::Over(from, _) if from >= self.last_arrival() && self.rays.iter().all(is_constant) => {
-                When::Steady
-            }
+            When::Over(from, _) if self.are_steady_from(from) => When::Steady,
             _ => when,
         };
         if std::mem::replace(&mut block.steadily_lit, when == When::Steady) && when == When::Steady {

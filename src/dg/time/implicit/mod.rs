@@ -17,6 +17,6 @@ mod jacobian;
 mod cells;
 
 pub(crate) use extension::CLOSURE_TOLERANCE;
-pub(crate) use steady::{Attempt, find_steady_state};
+pub(crate) use steady::{Attempt, Start, find_steady_state};
 pub(crate) use steps::Stepper;
 pub(crate) use system::{System, Workspace};

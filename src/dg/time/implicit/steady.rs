@@ -14,34 +14,45 @@ use crate::dg::interface::{SolverError, Unsteady};
 const TOLERANCE: f64 = 1e-9;
 /// Below this share, a correction that no longer shrinks is put down to rounding.
 const ROUNDING: f64 = 1e-6;
-const MOST_ITERATIONS: u64 = 150;
+/// A matrix is used again, up to this many times, while each correction is below this share of the last.
+const MOST_REUSES: usize = 8;
+const QUICK: f64 = 0.3;
 /// The least shift as a share of the slowest rate. Differences of a nonlinear closure are too noisy for less.
 const LINEAR_SHIFT: f64 = 1e-6;
 const NONLINEAR_SHIFT: f64 = 1e-3;
 /// A nonlinear closure is solved for in cells down to this share of the largest.
 const NEGLIGIBLE: f64 = 1e-30;
+/// A cell of this size holds nothing but the rounding of its offset.
+const EMPTY: f64 = 1e-85;
+
+/// Where the search starts from, besides the blocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Start {
+    /// The time at which the data are taken.
+    pub t: f64,
+    /// The mass now, unscattered pulses included.
+    pub mass: f64,
+    pub relaxation_time: f64,
+}
 
 /// How far the iteration came.
 pub(crate) struct Attempt {
+    /// The steady state, or else the state to march from.
     pub state: Cells,
     pub converged: bool,
     /// Jacobians factored.
     pub iterations: u64,
     /// The last correction, as a share of the solution.
     pub residual: f64,
-    /// Whether part of the solution stands still in a void, so that any value of it is steady.
-    pub ambiguous: bool,
 }
 
-/// Looks for the steady state with the data at time `t`. If it converges, the mass balance is that of unit time.
+/// Looks for the steady state. If it converges, the mass balance is that of unit time.
 pub(crate) fn find_steady_state(
     system: &mut System,
-    t: f64,
-    relaxation_time: f64,
+    start: Start,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Attempt, SolverError> {
-    let (mesh, initial) = (system.mesh(), system.state());
-    require_constant_data(system, t)?;
+    let (Start { t, relaxation_time, .. }, mesh, mut initial) = (start, system.mesh(), system.state());
     let (opacities, loss) = (system.opacities(), system.loss_rate(t)?);
 
     // Only a slab that loses nothing remembers its initial mass.
@@ -51,16 +62,14 @@ pub(crate) fn find_steady_state(
         if mass(mesh, &supply).abs() > 1e-12 * norm(mesh, &supply) {
             return Err(SolverError::NoSteadyState(Unsteady::NoLoss));
         }
+        initial += system.uniform() * ((start.mass - mass(mesh, &initial)) / mesh.length());
     }
-    let slowest = if closed { 1.0 / relaxation_time } else { loss.min(1.0 / relaxation_time.abs()) };
-    let has_void = opacities.iter().any(|&[_, total]| total == 0.0);
+    let slowest = if closed { 1.0 / relaxation_time } else { loss.min(1.0 / relaxation_time) };
     let attempt = Attempt {
         state: if closed { initial.clone() } else { system.zeros() },
         converged: false,
         iterations: 0,
         residual: 1.0,
-        // Speeds come in pairs ±λ, so an odd number of them includes zero.
-        ambiguous: has_void && system.is_linear() && system.parts.basis.len() % 2 == 1,
     };
     let mut search = Search { system, t, slowest, opacities, attempt, progress };
     if search.system.is_linear() {
@@ -70,31 +79,17 @@ pub(crate) fn find_steady_state(
     }
 
     let mut attempt = search.attempt;
+    if !attempt.converged {
+        return Ok(Attempt { state: initial, ..attempt });
+    }
     if closed && mass(mesh, &attempt.state) != 0.0 {
         // Steps this long magnify rounding in the one quantity that nothing restores.
-        attempt.state *= mass(mesh, &initial) / mass(mesh, &attempt.state);
+        attempt.state *= start.mass / mass(mesh, &attempt.state);
     }
-    if attempt.converged {
-        system.rates(t, &attempt.state)?;
-        system.slots.iter().for_each(|slot| slot.lock().ledger = Default::default());
-        system.book(&system.mass_rates(), 1.0);
-    }
+    system.rates(t, &attempt.state)?;
+    system.slots.iter().for_each(|slot| slot.lock().ledger = Default::default());
+    system.book(&system.mass_rates(), 1.0);
     Ok(attempt)
-}
-
-/// A Rust closure does not say whether it uses t, so the data are compared at times over many decades.
-fn require_constant_data(system: &mut System, t: f64) -> Result<(), SolverError> {
-    let (length, states) = (system.mesh().length(), [system.zeros(), system.uniform()]);
-    for state in &states {
-        let now = system.rates(t, state)?;
-        for crossings in [1e-3, 0.37, 2.9, 41.0, 1e4, 1e12] {
-            let later = system.rates(t + crossings * length, state);
-            if !later.is_ok_and(|later| (later - &now).amax() <= 1e-9 * now.amax()) {
-                return Err(SolverError::NoSteadyState(Unsteady::DataChange));
-            }
-        }
-    }
-    Ok(())
 }
 
 struct Search<'a, 'system> {
@@ -163,65 +158,153 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// Newton's method. It starts with a wide margin, which makes the closure nearly linear, and narrows that
-    /// as it converges. Where even a short part of a correction does not help, it takes steps in time instead.
+    /// Newton's method from the linear closure's solution: first directly, and then by continuation.
     fn solve_nonlinear(&mut self) -> Result<(), SolverError> {
-        let (mut mean_share, mut relative) = (1.0, NONLINEAR_SHIFT);
-        while self.attempt.iterations < MOST_ITERATIONS {
-            let largest = self.attempt.state.amax();
-            if let Some(extension) = self.system.extension() {
-                (extension.mean_share, extension.negligible) = (mean_share, NEGLIGIBLE * largest);
-            }
-            let Some(rates) = unless_closure_fails(self.system.rates(self.t, &self.attempt.state))? else {
-                break;
-            };
-            let Some(jacobian) = unless_closure_fails(self.system.jacobian(self.t, &self.attempt.state))?
-            else {
-                break;
-            };
-            let Some(factors) = self.factor(&jacobian, relative) else { break };
-            let correction = jacobian.solve(&factors, rates.clone());
-            let weights = Weights::new(&self.attempt.state, &correction);
-            let size = weights.norm(&correction);
-            self.record(size);
+        let start = self.attempt.state.clone();
+        self.iterate(MEAN_SHARE, Patience::None)?;
+        if !self.attempt.converged {
+            self.attempt.state = start;
+            self.iterate(1.0, Patience::StepInTime)?;
+        }
+        Ok(())
+    }
 
-            // Deuflhard's test: the next correction, with the same matrix, must be shorter than this one.
-            let mut accepted = None;
-            for length in [1.0, 0.5, 0.25, 0.1] {
-                let trial = &self.attempt.state + &correction * length;
-                let Some(after) = unless_closure_fails(self.system.rates(self.t, &trial))? else { continue };
-                let next = jacobian.solve(&factors, after - &correction * (length * relative * self.slowest));
-                let contraction = share(weights.norm(&next), size);
-                if contraction <= 1.0 - length / 4.0 || largest == 0.0 {
-                    self.attempt.state = trial;
-                    accepted = Some((length, contraction));
-                    break;
-                }
+    /// Starts with the margin `mean_share`, and narrows it as the corrections shrink. At one, the closure is nearly linear.
+    fn iterate(&mut self, mut mean_share: f64, patience: Patience) -> Result<(), SolverError> {
+        let mut relative = NONLINEAR_SHIFT;
+        for _ in 0..patience.most_iterations() {
+            let negligible = NEGLIGIBLE * self.attempt.state.amax();
+            if let Some(extension) = self.system.extension() {
+                (extension.mean_share, extension.negligible) = (mean_share, negligible);
             }
+            let Some(linear) = unless_closure_fails(self.linearize(relative))?.flatten() else { break };
+            let outcome = self.correct(&linear)?;
+            let size = self.attempt.residual;
             let is_final = mean_share <= MEAN_SHARE && relative <= NONLINEAR_SHIFT;
-            let full = accepted.filter(|&(length, _)| length == 1.0).map(|(_, contraction)| contraction);
-            if is_final
-                && size
-                    <= if full.is_some_and(|contraction| contraction < 0.5) { TOLERANCE } else { ROUNDING }
-            {
+            let shrinking = matches!(outcome, Outcome::Full { contraction } if contraction < 0.5);
+            if is_final && size <= if shrinking { TOLERANCE } else { ROUNDING } {
                 self.attempt.converged = true;
-                return self.require_subcritical(&jacobian, &factors);
+                return self.require_subcritical(&linear.jacobian, &linear.factors);
             }
-            match full {
-                _ if size <= ROUNDING => relative = (relative / 100.0).max(NONLINEAR_SHIFT),
-                Some(contraction) => {
-                    relative = (relative * (2.0 * contraction).clamp(0.1, 0.7)).max(NONLINEAR_SHIFT)
-                }
-                None if accepted.is_none() => relative = (10.0 * relative).max(1.0),
-                None => {}
-            }
-            if size <= ROUNDING || full.is_some_and(|contraction| contraction * size < 0.1) && relative <= 1.0
-            {
+            relative = NONLINEAR_SHIFT.max(match outcome {
+                _ if size <= ROUNDING => relative / 100.0,
+                Outcome::Full { contraction } => relative * (2.0 * contraction).clamp(0.1, 0.7),
+                Outcome::Shortened => relative,
+                Outcome::Refused if patience == Patience::StepInTime => (10.0 * relative).max(1.0),
+                Outcome::Refused => break,
+            });
+            if size <= ROUNDING || shrinking && size < 0.1 && relative <= 1.0 {
                 mean_share = (mean_share / 10.0).max(MEAN_SHARE);
             }
         }
         Ok(())
     }
+
+    /// None if the matrix is singular.
+    fn linearize(&mut self, relative: f64) -> Result<Option<Linearized>, SolverError> {
+        let rates = self.system.rates(self.t, &self.attempt.state)?;
+        let jacobian = self.system.jacobian(self.t, &self.attempt.state)?;
+        Ok(self.factor(&jacobian, relative).map(|factors| {
+            let correction = jacobian.solve(&factors, rates);
+            Linearized { jacobian, factors, correction, relative }
+        }))
+    }
+
+    /// Applies as much of the correction as passes Deuflhard's test: the next one, with the same matrix, must be shorter.
+    fn correct(&mut self, linear: &Linearized) -> Result<Outcome, SolverError> {
+        let start = self.attempt.state.clone();
+        let weights = Weights::new(&start, &linear.correction);
+        let size = weights.norm(&linear.correction);
+        self.record(size);
+        if start.amax() == 0.0 {
+            // The closure is linear around an empty slab, and says nothing about the next correction.
+            self.attempt.state = linear.correction.clone();
+            return Ok(Outcome::Shortened);
+        }
+        for length in [1.0, 0.5, 0.25, 0.1] {
+            let trial = &start + &linear.correction * length;
+            let Some(next) = self.next_correction(linear, &start, &trial)? else { continue };
+            let contraction = share(weights.norm(&next), size);
+            if contraction <= 1.0 - length / 4.0 {
+                self.attempt.state = trial;
+                if length < 1.0 {
+                    return Ok(Outcome::Shortened);
+                } else if contraction < QUICK {
+                    self.reuse_matrix(linear, &start, &weights, next)?;
+                }
+                return Ok(Outcome::Full { contraction });
+            }
+        }
+        Ok(Outcome::Refused)
+    }
+
+    /// A correction costs a small part of a new matrix, so they go on for as long as they shrink quickly.
+    fn reuse_matrix(
+        &mut self,
+        linear: &Linearized,
+        start: &Cells,
+        weights: &Weights,
+        mut correction: Cells,
+    ) -> Result<(), SolverError> {
+        for _ in 0..MOST_REUSES {
+            let (trial, size) = (&self.attempt.state + &correction, weights.norm(&correction));
+            let next = self.next_correction(linear, start, &trial)?;
+            let Some(next) = next.filter(|next| weights.norm(next) < QUICK * size) else { break };
+            if linear.relative <= NONLINEAR_SHIFT {
+                self.record(size);
+            }
+            (self.attempt.state, correction) = (trial, next);
+            if size <= TOLERANCE {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The correction of a `trial`: for the step in time from `start`, or with the least shift for the steady state.
+    fn next_correction(
+        &mut self,
+        linear: &Linearized,
+        start: &Cells,
+        trial: &Cells,
+    ) -> Result<Option<Cells>, SolverError> {
+        let shift = if linear.relative > NONLINEAR_SHIFT { linear.relative * self.slowest } else { 0.0 };
+        let rates = unless_closure_fails(self.system.rates(self.t, trial))?;
+        Ok(rates.map(|rates| linear.jacobian.solve(&linear.factors, rates - (trial - start) * shift)))
+    }
+}
+
+/// The equations, linearized at one state.
+struct Linearized {
+    jacobian: Jacobian,
+    factors: Factors,
+    correction: Cells,
+    /// The shift, over the slowest rate.
+    relative: f64,
+}
+
+/// What to do where even a short part of a correction does not help.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Patience {
+    None,
+    StepInTime,
+}
+
+impl Patience {
+    fn most_iterations(self) -> usize {
+        if self == Self::None { 15 } else { 120 }
+    }
+}
+
+/// What became of a correction.
+#[derive(Clone, Copy)]
+enum Outcome {
+    /// The next one is `contraction` times as long.
+    Full {
+        contraction: f64,
+    },
+    Shortened,
+    Refused,
 }
 
 /// None if the optimizer gave up on a trial state. Any other error is real.
@@ -239,7 +322,7 @@ impl Weights {
     fn new(state: &Cells, correction: &Cells) -> Self {
         let cells = state.column_iter().zip(correction.column_iter());
         let sizes: Vec<f64> = cells.map(|(cell, correction)| cell.norm() + correction.norm()).collect();
-        let least = NEGLIGIBLE * sizes.iter().copied().fold(0.0, f64::max);
+        let least = EMPTY.max(NEGLIGIBLE * sizes.iter().copied().fold(0.0, f64::max));
         Self(sizes.into_iter().map(|size| size + least).collect())
     }
 

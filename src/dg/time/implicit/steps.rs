@@ -39,7 +39,6 @@ const FADED: f64 = 1e-30;
 
 /// What implicit steps carry from one to the next.
 pub(crate) struct Stepper {
-    /// The solution before it is made realizable. Going on from the limited one would start a new transient each step.
     pub state: Cells,
     /// The error allowed in one step, as a share of the solution.
     tolerance: f64,
@@ -58,7 +57,26 @@ struct Trial {
     state: Cells,
     /// L at each stage, times the step.
     increments: Vec<Cells>,
-    mass_rates: Vec<Vec<MassRates>>,
+    /// What to enter in the mass balance, each for its share of the step.
+    bookings: Vec<(f64, Vec<MassRates>)>,
+    /// What the stages miss of the mean source from beams and exact pulses, while those change. Every stage gets it.
+    missed: Option<Cells>,
+}
+
+impl Trial {
+    /// The rays lose exactly their mean source over the step, which the blocks must hold, and the stages only sample it.
+    fn balance_rays(&mut self, system: &mut System, times: [f64; STAGES]) -> Result<(), SolverError> {
+        let empty = system.zeros();
+        let mut missed = system.rates(times[0], &empty)?;
+        self.bookings.push((1.0, system.mass_rates()));
+        for (time, &weight) in times.into_iter().zip(WEIGHTS) {
+            system.irradiate(When::At(time))?;
+            missed -= system.rates(times[0], &empty)? * weight;
+            self.bookings.push((-weight, system.mass_rates()));
+        }
+        self.missed = Some(missed);
+        Ok(())
+    }
 }
 
 impl Stepper {
@@ -85,8 +103,7 @@ impl Stepper {
             if end <= t {
                 break;
             }
-            system.irradiate(clock.rays(When::Over(t, end)))?;
-            let trial = self.try_step(system, t, end)?;
+            let trial = self.try_step(system, clock, end)?;
             let error = match &trial {
                 Some(trial) if self.adaptive => self.error(system, trial, steps) / self.tolerance,
                 Some(_) => 0.0,
@@ -94,7 +111,7 @@ impl Stepper {
             };
             let factor = (0.85 * error.powf(-0.25)).clamp(0.2, if tries == 0 { 5.0 } else { 1.0 });
             if let Some(trial) = trial.filter(|_| error <= 1.0) {
-                for (rates, weight) in trial.mass_rates.iter().zip(WEIGHTS) {
+                for (weight, rates) in &trial.bookings {
                     system.book(rates, weight * (end - t));
                 }
                 self.state = trial.state;
@@ -111,10 +128,24 @@ impl Stepper {
     }
 
     /// None if Newton's method fails in a stage.
-    fn try_step(&mut self, system: &mut System, t: f64, end: f64) -> Result<Option<Trial>, SolverError> {
-        let mut trial = Trial { state: self.state.clone(), increments: Vec::new(), mass_rates: Vec::new() };
+    fn try_step(
+        &mut self,
+        system: &mut System,
+        clock: &Clock,
+        end: f64,
+    ) -> Result<Option<Trial>, SolverError> {
+        let mut trial =
+            Trial { state: self.state.clone(), increments: Vec::new(), bookings: Vec::new(), missed: None };
+        let t = clock.time;
+        // The data may jump at the end of the step, and the last stage must see them from before.
+        let times = TIMES.map(|share| (t + share * (end - t)).min(end * (1.0 - 16.0 * f64::EPSILON)));
         if let Some(extension) = system.extension() {
             extension.negligible = NEGLIGIBLE * self.state.amax();
+        }
+        system.irradiate(clock.rays(When::Over(t, end)))?;
+        let rays = system.parts.operator.uncollided.as_ref().filter(|_| clock.steady_at.is_none());
+        if rays.is_some_and(|rays| !rays.are_steady_from(t)) {
+            trial.balance_rays(system, times)?;
         }
         for (stage, row) in TABLEAU.into_iter().enumerate() {
             let mut known = self.state.clone();
@@ -123,14 +154,21 @@ impl Stepper {
                 Some(increment) => &trial.state + increment * (TIMES[stage] - TIMES[stage - 1]),
                 None => self.state.clone(),
             };
-            // The data may jump at the end of the step, and the last stage must see them from before.
-            let time = (t + TIMES[stage] * (end - t)).min(end * (1.0 - 16.0 * f64::EPSILON));
-            let Some(state) = self.solve_stage(system, time, DIAGONAL * (end - t), &known, guess)? else {
-                self.jacobian = self.jacobian.take().filter(|_| system.is_linear());
+            let (time, h) = (times[stage], DIAGONAL * (end - t));
+            let mut given = known.clone();
+            if let Some(missed) = &trial.missed {
+                system.irradiate(When::At(time))?;
+                given += missed * h;
+            }
+            let Some(state) = self.solve_stage(system, time, h, &given, guess)? else {
+                self.jacobian = self
+                    .jacobian
+                    .take()
+                    .filter(|_| system.is_linear() && !system.parts.operator.medium.unsteady);
                 return Ok(None);
             };
             trial.increments.push((&state - known) / DIAGONAL);
-            trial.mass_rates.push(system.mass_rates());
+            trial.bookings.push((WEIGHTS[stage], system.mass_rates()));
             trial.state = state;
         }
         Ok(Some(trial))
@@ -162,7 +200,7 @@ impl Stepper {
                 break;
             }
             let (balanced, slow) = (missing.abs() <= tolerance * whole, size > 0.3 * previous);
-            if size <= tolerance && (balanced || slow) {
+            if size <= tolerance && (balanced || slow && (jacobians > 0 || size < 1e-13)) {
                 if balanced {
                     restore_mass(system, missing, &mut state);
                 }
@@ -198,6 +236,7 @@ impl Stepper {
         }
         // The embedded method does not damp stiff modes. Two implicit Euler steps take them out of the estimate.
         let Some(shift) = self.factors.as_ref().map(|(shift, _)| *shift) else { return f64::INFINITY };
+        trial.missed.iter().for_each(|missed| difference += missed / (shift * DIAGONAL));
         let filtered = (0..2).try_fold(difference, |difference, _| self.solve(shift, difference * shift));
         let (before, after) = (norm(mesh, &self.state), norm(mesh, &trial.state));
         self.largest_norm = self.largest_norm.max(before);

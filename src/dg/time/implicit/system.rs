@@ -8,7 +8,7 @@ use super::jacobian::{CellJacobian, Jacobian};
 use crate::angular::Side;
 use crate::closure::BatchClosure;
 use crate::dg::grid::Mesh;
-use crate::dg::interface::SolverError;
+use crate::dg::interface::{SlopeLimiter, SolverError};
 use crate::dg::operator::{Closing, Terms, When};
 use crate::dg::parallel::{Job, Slot};
 use crate::dg::state::{Block, MassRates, Scratch, Sizes};
@@ -32,7 +32,11 @@ impl Workspace {
         parts: &Discretization,
     ) -> Result<Self, SolverError> {
         if closure.nature().linear {
-            return Ok(Self { scratch: Scratch::new(sizes, closure), extension: None });
+            // Iterates may be negative, and nothing that keeps them positive is linear.
+            return Ok(Self {
+                scratch: Scratch { realizable: false, ..Scratch::new(sizes, closure) },
+                extension: None,
+            });
         }
         let (extension, extended) = Extension::new(closure, parts.path).map_err(|_| {
             SolverError::BadFlux { t: 0.0, cell: 0, x: parts.operator.grid.mesh.position(0, 0.0) }
@@ -247,8 +251,13 @@ impl<'a> System<'a> {
     /// Puts `state` in the blocks, made realizable with its mass unchanged. Returns the share of the mass moved.
     ///
     /// No method of second order keeps densities positive at any step. Negative means are set to zero, and all
-    /// other cells pay for that in proportion.
-    pub fn publish(&self, t: f64, state: &Cells, scratch: &mut Scratch) -> Result<f64, SolverError> {
+    /// other cells pay for that in proportion. After a time step, the damping slope limiter acts too.
+    pub fn publish(
+        &self,
+        closing: Closing,
+        state: &Cells,
+        scratch: &mut Scratch,
+    ) -> Result<f64, SolverError> {
         let (parts, mesh, mut state) = (self.parts, self.mesh(), state.clone());
         let debt = if parts.nature.realizable { negative_mass(mesh, &state) } else { 0.0 };
         let moved = share(debt, mass(mesh, &state) + debt);
@@ -262,13 +271,19 @@ impl<'a> System<'a> {
             let block = &mut *block;
             read_block(&state, block.first, &mut block.coefficients);
             block.closed.fill(Lanes::splat(f64::INFINITY));
-            dispatch!(parts.path, V => {
-                parts.limiters.repair_means::<V>(t, block, scratch)?;
-                parts.limiters.limit_points::<V>(&parts.operator.grid.element, block, scratch);
-                Ok::<(), SolverError>(())
-            })?;
-            block.on_boundary = Default::default();
+            dispatch!(parts.path, V => parts.limiters.repair_means::<V>(closing.t, block, scratch))?;
             parts.halo.post_cells(block);
+        }
+        // The other slope limiters cut by the same amount however long the step, and lose the diffusion limit.
+        let damps = closing.step > 0.0 && parts.scheme.slope_limiter == SlopeLimiter::Damping;
+        for mut block in self.slots.iter().map(Slot::lock) {
+            if damps {
+                parts.run(Pass::Limit(closing), &mut block, scratch)?;
+            } else {
+                let element = &parts.operator.grid.element;
+                dispatch!(parts.path, V => parts.limiters.limit_points::<V>(element, &mut block, scratch));
+            }
+            block.on_boundary = Default::default();
         }
         Ok(moved)
     }

@@ -1,0 +1,64 @@
+//! Whether a problem can be steady, and what is doubtful about a steady state.
+
+use std::f64::consts::{E, SQRT_2};
+
+use super::Survey;
+use crate::dg::grid::Field;
+use crate::dg::interface::Warning;
+
+/// A cell whose density bends or jumps by more than this share of its mean does not resolve the solution.
+const ROUGH: f64 = 0.25;
+/// Cells with less than this share of the largest density are not judged.
+const DARKEST: f64 = 1e-25;
+/// Moments this close to those of their mirror image, as a share of the density, are symmetric in μ.
+const SYMMETRIC: f64 = 0.05;
+
+impl Survey<'_> {
+    /// Whether the data change after the time `t`. A Rust closure does not say, so it is tried over many decades.
+    pub fn data_change(&self, t: f64) -> bool {
+        let times = (-8..=24).map(|half_decades| t + self.mesh().length() * 3.1f64.powi(half_decades));
+        self.parts.steps.unsteady.iter().any(|datum| {
+            let region = datum.region([t; 2]);
+            // Multiples of irrational numbers spread evenly over the positions and the angles.
+            let spread =
+                |[from, to]: [f64; 2], step: f64, k: u32| from + (to - from) * (step * f64::from(k)).fract();
+            (1..=if datum.is_at_wall() { 8 } else { 64 }).any(|k| {
+                let at = |t| datum.function.at(t, spread(region.x, SQRT_2, k), spread(region.mu, E, k));
+                let now = at(t);
+                times.clone().any(|later| at(later) != now)
+            })
+        })
+    }
+
+    /// Symmetric moments have their speeds in pairs ±λ, so an odd number of them includes zero. In a void,
+    /// nothing ever changes the wave that has it.
+    pub fn standing_wave(&self, field: &Field) -> Option<Warning> {
+        let mut image = vec![0.0; field.moments()];
+        let mut is_symmetric = |cell: usize| {
+            let mean = field.cell_mean(cell);
+            self.parts.basis.mirror.apply(mean, &mut image);
+            mean.iter().zip(&image).all(|(moment, image)| (moment - image).abs() < SYMMETRIC * mean[0])
+        };
+        let stands = self.profile().voids().any(|cell| self.parts.nature.linear || is_symmetric(cell));
+        (field.moments() % 2 == 1 && stands).then_some(Warning::NotUnique)
+    }
+
+    /// The brightest cell that is too wide for the solution in it.
+    pub fn coarse_cell(&self, field: &Field) -> Option<Warning> {
+        let size = |cell: usize| field.cell_mean(cell)[0].abs();
+        let darkest = DARKEST * (0..field.cells()).map(size).fold(0.0, f64::max);
+        let is_rough = |&cell: &usize| {
+            // Below degree 2 the highest mode is the slope, which says nothing about the error.
+            let roughness = if field.degree() >= 2 {
+                field.coefficients(cell, field.degree())[0]
+            } else if cell + 1 < field.cells() {
+                (field.value_in(cell + 1, 0, -1.0) - field.value_in(cell, 0, 1.0)) / 2.0
+            } else {
+                0.0
+            };
+            size(cell) > darkest.max(1e-90) && roughness.abs() > ROUGH * size(cell)
+        };
+        let cell = (0..field.cells()).filter(is_rough).max_by(|&a, &b| size(a).total_cmp(&size(b)))?;
+        Some(Warning::CoarseCell { x: field.centre(cell) })
+    }
+}
