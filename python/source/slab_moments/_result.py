@@ -31,7 +31,8 @@ class Result:
     @cached_property
     def x(self) -> Floats:
         """The cell centres."""
-        return self._solution["x"][self._solution["t"] == self.t[0]]
+        centres = self._solution["x"]
+        return centres[: len(centres) // len(self.t)]
 
     @cached_property
     def u(self) -> Floats:
