@@ -46,7 +46,7 @@ test-python: build
 	SLAB_MOMENTS=$(abspath $(RUN)) $(VENV)/bin/pytest python
 
 bench:
-	cargo bench --locked --bench closure --bench limiter
+	cargo bench --locked --bench closure --bench limiter --bench plain
 
 clean: build
 	$(RUN) clean
