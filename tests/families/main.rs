@@ -4,4 +4,5 @@ mod hard;
 mod order;
 mod pointwise;
 mod properties;
+mod steady;
 mod support;
