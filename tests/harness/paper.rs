@@ -117,7 +117,7 @@ fn the_quick_extensions_meet_their_claims() {
     let (sandbox, names) =
         (Sandbox::empty(), "dune-gdt design-orders source-beam thick-medium forward-scattering");
     assert_says(&sandbox.run(0, &format!("run {names}")), &["does not resolve the left inflow"]);
-    assert_says(&sandbox.run(0, &format!("diff {names}")), &["12 checks: 12 match"]);
+    assert_says(&sandbox.run(0, &format!("diff {names}")), &["22 checks: 22 match"]);
     assert_says(&sandbox.run(0, "list"), &["two-beams", "model-convergence", "slope-limiters"]);
     sandbox.run(0, "check model-convergence slope-limiters");
 }

@@ -36,7 +36,7 @@ fn a_spec_reads_the_same_in_any_encoding() {
 fn published_values_read_the_same_from_a_spreadsheet() {
     let sandbox = Sandbox::empty();
     sandbox.write("specs/dune.yaml", fs::read(project("experiments/extensions/dune-gdt.yaml")).unwrap());
-    let clean = "model,l2,peak\nP7,2.7792352623,5.9472849008\nM7,2.7461013585,5.3276983579\n";
+    let clean = "variant,l2,peak\nP7,2.7792352623,5.9472849008\nM7,2.7461013585,5.3276983579\n";
     sandbox.write("published/dune-gdt.csv", clean);
     sandbox.run(0, "run specs/dune.yaml");
     let expected = sandbox.run(0, "diff specs/dune.yaml");
@@ -55,7 +55,7 @@ fn published_values_read_the_same_from_a_spreadsheet() {
         with_notes("origin", "2nd run", "\"3 digits, never closed"),
         with_notes("origin", "\"never closed", "1 of 3"),
         format!("Norms, as published\n\n{}", clean.replace('\n', ",,\n,,,,\n")),
-        clean.replace("model,l2,peak", "\"Model\", L2 , Peak"),
+        clean.replace("variant,l2,peak", "\"Variant\", L2 , Peak"),
     ];
     for file in encodings(clean).into_iter().chain(layouts.map(String::into_bytes)) {
         sandbox.write("published/dune-gdt.csv", file);
@@ -67,7 +67,7 @@ fn published_values_read_the_same_from_a_spreadsheet() {
         (with_notes("note", "\"a\nb\"", "c").replace("5.3276983579", "n/a"), ":4: \"n/a\""),
         (clean.replace("M7", "P7"), ":3: a row for P7"),
         (clean.replace("peak", "peek"), ":1: unknown column `peek`"),
-        ("model,l2,peak\n".into(), ":1: there are no values"),
+        ("variant,l2,peak\n".into(), ":1: there are no values"),
     ];
     for (file, cause) in refusals {
         sandbox.write("published/dune-gdt.csv", file);
