@@ -91,11 +91,9 @@ impl<'a> Readout<'a> {
     /// The ansatz just inside the face on `side`.
     pub fn at_face(&self, side: Side) -> Result<Distribution, SolverError> {
         let block = self.slots[[0, self.slots.len() - 1][side]].lock();
-        let (element, mut scratch) = (&self.setup.grid().element, self.setup.scratch());
-        let mut points = scratch.at_points.clone();
-        dispatch!(self.setup.discretization.path, V => element.evaluate::<V>(&block.coefficients, &mut points));
-        let (n, point) = (block.moments(), [0, element.points.len() - 1][side]);
-        let batch = Batch::plain(&points[point * n..][..n], Mask::single(block.end_lane(side)));
+        let (n, mut scratch) = (block.moments(), self.setup.scratch());
+        let batch =
+            Batch::plain(&block.points[block.end_point(side) * n..][..n], Mask::single(block.end_lane(side)));
         let batch = Batch { cell_density: block.coefficients[0], ..batch };
         Ok(self.close(&block, batch, &mut scratch, &mut ClosureWork::default())?.remove(0))
     }

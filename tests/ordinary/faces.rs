@@ -81,7 +81,7 @@ fn an_exact_pulse_gives_ganapols_solution() {
             "domain: [-1.2, 1.2], final_time: 1, sigma_a: {sigma_a}, sigma_s: {sigma_s}, \
              pulses: [{{x: 0, strength: 0.5, unscattered: exact}}], kinetic: ganapol"
         );
-        let run = quiet("S32", &problem, "cells: 96");
+        let run = quiet("S64", &problem, "cells: 96");
         let error = run.summary["snapshots"][0]["kinetic"]["relative_l1"].as_f64().unwrap();
         assert!(error < 1e-3, "{error:e}");
         assert_close(run.last("mass"), f64::exp(-sigma_a), 1e-5, "mass");

@@ -47,7 +47,7 @@ fn a_black_slab_takes_the_incident_current() {
 
 #[test]
 fn a_wall_sends_back_its_shares() {
-    for model in ["MM2", "S8", "P7"] {
+    for model in ["S8", "P7", "PMM4"] {
         // In a void with ψ = 1 coming from the left, ψ = 0.3 goes back.
         let void =
             "domain: [0, 1], final_time: steady, boundary: {left: 1, right: {diffuse: 0.2, specular: 0.1}}";

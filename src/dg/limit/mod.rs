@@ -2,18 +2,16 @@
 //! realizability limiter, in that order (Sections 3.4 and 3.5).
 
 mod damping;
-mod halves;
 mod means;
 mod realizability;
 mod slopes;
 
-use halves::Halves;
 #[cfg(feature = "spec")]
 pub(crate) use realizability::limit_field;
 use slopes::CharacteristicLimiter;
 
 use super::grid::Element;
-use super::interface::{Preset, Scheme, SlopeLimiter, SolverError};
+use super::interface::{Scheme, SlopeLimiter, SolverError};
 use super::operator::Closing;
 use super::state::{Block, Scratch};
 use crate::closure::BatchClosure;
@@ -24,7 +22,6 @@ pub(super) struct Limiters {
     /// The modes of a cell, if they are damped.
     damped_modes: Option<usize>,
     realizable: bool,
-    halves: Option<Halves>,
     /// How far inside the realizable set the means are kept, if they are repaired at all.
     mean_margin: Option<f64>,
     isotropic: Vec<f64>,
@@ -39,7 +36,6 @@ impl Limiters {
             damped_modes: (scheme.slope_limiter == SlopeLimiter::Damping && scheme.degree > 0)
                 .then_some(scheme.degree + 1),
             realizable: closure.nature().realizable,
-            halves: Halves::of(closure.basis()).filter(|_| scheme.preset == Preset::Recommended),
             mean_margin: (scheme.mean_margin > 0.0).then_some(margin),
             isotropic: closure.basis().isotropic.clone(),
         }
@@ -99,7 +95,7 @@ impl Limiters {
     pub fn limit_points<V: Vector>(&self, element: &Element, block: &mut Block, scratch: &mut Scratch) {
         element.evaluate::<V>(&block.coefficients, &mut block.points);
         if self.realizable && element.modes > 1 {
-            realizability::limit::<V>(element, self.halves.as_ref(), block, scratch);
+            realizability::limit::<V>(element, block, scratch);
         }
     }
 }

@@ -1,11 +1,10 @@
 //! The linear scaling limiter of Section 3.4.2.
 
-use super::halves::Halves;
-use crate::closure::{BatchClosure, Ray};
+use crate::closure::Ray;
 use crate::dg::grid::{Element, MAX_POINTS};
 use crate::dg::state::{Block, Scratch};
 use crate::realizability::PAPER_EPSILON;
-use crate::simd::{Lanes, Mask, Vector, kernel};
+use crate::simd::{Lanes, Vector};
 
 /// Multiplies all modes but the mean by 1 − θ.
 #[inline(always)]
@@ -17,53 +16,29 @@ fn damp<V: Vector>(coefficients: &mut [Lanes], moments: usize, theta: V) {
 
 /// Scales each cell towards its mean until the moments in `block.points` are all realizable.
 #[inline(always)]
-pub(super) fn limit<V: Vector>(
-    element: &Element,
-    halves: Option<&Halves>,
-    block: &mut Block,
-    scratch: &mut Scratch,
-) {
+pub(super) fn limit<V: Vector>(element: &Element, block: &mut Block, scratch: &mut Scratch) {
     let lanes = block.lanes();
     if let Some(theta) = scratch.closure.limit_apart(&mut block.coefficients, &mut block.points, lanes) {
         block.work.realizability_limited += V::load(theta).above(0.0).count();
         block.theta = V::load(theta).max(V::load(block.theta)).store();
         return;
     }
-    let (n, mut needed) = (block.moments(), [V::zero(); MAX_POINTS]);
-    let mut theta = least_theta(block.lanes(), block, &mut *scratch.closure, &mut needed);
-    let outside = theta.above(0.0);
-    if let Some(halves) = halves.filter(|_| outside.any())
-        && kernel!(V, halves.limit(&needed, block, scratch))
-    {
-        element.evaluate::<V>(&block.coefficients, &mut block.points);
-        theta = least_theta(outside, block, &mut *scratch.closure, &mut needed);
+    let (n, mut theta, mut needed) = (block.moments(), V::zero(), [V::zero(); MAX_POINTS]);
+    for ((point, memory), needed) in block.points.chunks_exact(n).zip(&mut block.at_points).zip(&mut needed) {
+        let ray = Ray { anchor: &block.coefficients[..n], point, lanes, epsilon: PAPER_EPSILON };
+        *needed = V::load(scratch.closure.theta(ray, memory));
+        theta = theta.max(*needed);
     }
-    block.work.realizability_limited += outside.count();
     for (on_boundary, needed) in block.on_boundary.iter_mut().zip(needed) {
         *on_boundary = theta.above(0.0) & theta.below(1.0) & !needed.less(theta);
     }
-    if theta.above(0.0).any() {
+    let limited = theta.above(0.0);
+    if limited.any() {
         damp(&mut block.coefficients, n, theta);
         element.evaluate::<V>(&block.coefficients, &mut block.points);
         block.theta = theta.max(V::load(block.theta)).store();
+        block.work.realizability_limited += limited.count();
     }
-}
-
-/// The largest θ_q of each cell in `lanes`. Each point's own is left in `needed`.
-#[inline(always)]
-fn least_theta<V: Vector>(
-    lanes: Mask,
-    block: &mut Block,
-    closure: &mut dyn BatchClosure,
-    needed: &mut [V],
-) -> V {
-    let (n, mut theta) = (block.moments(), V::zero());
-    for ((point, memory), needed) in block.points.chunks_exact(n).zip(&mut block.at_points).zip(needed) {
-        let ray = Ray { anchor: &block.coefficients[..n], point, lanes, epsilon: PAPER_EPSILON };
-        *needed = V::load(closure.theta(ray, memory));
-        theta = theta.max(*needed);
-    }
-    theta
 }
 
 /// Applies the limiter to a field outside a simulation, and returns each cell's θ.

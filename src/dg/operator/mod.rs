@@ -8,6 +8,7 @@ mod kernel;
 mod source;
 mod transport;
 mod uncollided;
+mod wall_offset;
 mod walls;
 
 pub(super) use collisions::Collisions;
@@ -110,14 +111,24 @@ impl Operator {
         block: &mut Block,
         scratch: &mut Scratch,
     ) -> Result<(), SolverError> {
-        let (n, last) = (block.moments(), self.grid.element.points.len() - 1);
+        let n = block.moments();
         let upwinded = Side::BOTH.map(|side| self.transport.upwinded() | self.walls.upwinded(side, block));
-        for point in 0..=last {
-            let on_edge = [point == 0, point == last];
+        for point in 0..self.grid.element.points.len() {
+            let on_edge = Side::BOTH.map(|side| point == block.end_point(side));
             let needs_ansatz = self.collisions.needs_ansatz()
                 || Side::BOTH.into_iter().any(|side| on_edge[side] && upwinded[side].any());
+            let mut moments = &block.points[point * n..][..n];
+            // Implicit solves keep their own distance from the boundary of the set.
+            let offset =
+                self.walls.offset_at(point, block).filter(|_| scratch.realizable && !closing.flux_is_known);
+            let mut added = 0.0;
+            if let Some((offset, lane)) = offset {
+                scratch.vectors[1].copy_from_slice(moments);
+                added = offset.add(&block.coefficients[..n], lane, &mut scratch.vectors[1]);
+                moments = &scratch.vectors[1];
+            }
             let batch = Batch {
-                moments: &block.points[point * n..][..n],
+                moments,
                 lanes: block.lanes(),
                 cell_density: block.coefficients[0],
                 on_boundary: block.on_boundary[point],
@@ -131,6 +142,9 @@ impl Operator {
             };
             let closed = scratch.closure.close(batch, &mut block.at_points[point], outputs);
             let shortcuts = closed.map_err(|failure| block.locate(failure, closing.t))?;
+            if let Some((offset, lane)) = offset {
+                offset.remove(added, lane, &mut block.fluxes[point * n..], &mut scratch.ansatz);
+            }
             block.work.empty_points += shortcuts.empty.count();
             block.work.boundary_points += shortcuts.on_boundary.count();
             for side in Side::BOTH {

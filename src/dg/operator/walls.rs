@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::transport::{Transport, lax_friedrichs};
+use super::wall_offset::WallOffset;
 use crate::angular::{Basis, Side};
 use crate::closure::{Batch, Outputs};
 use crate::dg::data::Density;
@@ -16,6 +17,7 @@ pub(crate) struct Walls {
     positions: [f64; 2],
     /// Whether the flux at an inflow is the kinetic one whatever it is inside, so that only incoming data count.
     upwind: [bool; 2],
+    offsets: [Option<WallOffset>; 2],
     reflections: [Reflection; 2],
     /// The flux of isotropic light that enters on each side with a unit current.
     diffuse_flux: [Vec<f64>; 2],
@@ -55,6 +57,8 @@ impl Walls {
             basis: basis.clone(),
             positions: problem.domain,
             upwind,
+            offsets: Side::BOTH
+                .map(|side| WallOffset::new(basis, side).filter(|_| preset == Preset::Recommended)),
             reflections,
             diffuse_flux,
             inflows: Side::BOTH.map(inflow),
@@ -75,6 +79,15 @@ impl Walls {
         } else {
             Mask::NONE
         }
+    }
+
+    /// The offset with which `point` is to be closed, and the lane that gets it, if that point is at an open wall.
+    #[inline(always)]
+    pub(super) fn offset_at(&self, point: usize, block: &Block) -> Option<(&WallOffset, usize)> {
+        let side = Side::BOTH
+            .into_iter()
+            .find(|&side| point == block.end_point(side) && self.is_open(side, block))?;
+        Some((self.offsets[side].as_ref()?, block.end_lane(side)))
     }
 
     /// The coefficients of the ghost cells at time `t`, for the slope limiter.

@@ -130,6 +130,12 @@ impl Block {
         }
     }
 
+    /// The number of each cell's outermost point on `side`.
+    #[inline(always)]
+    pub fn end_point(&self, side: Side) -> usize {
+        [0, self.at_points.len() - 1][side]
+    }
+
     pub fn lane_of(&self, cell: usize) -> Option<usize> {
         cell.checked_sub(self.first).filter(|&lane| lane < self.cells)
     }

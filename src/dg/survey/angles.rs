@@ -3,26 +3,40 @@
 use super::{MATTERS, Probe, Survey};
 use crate::dg::interface::{Input, Warning};
 use crate::dg::state::VACUUM_DENSITY;
+use crate::problem::Axis;
+
+/// The most pieces of μ that are shared by all places, and that one place may have.
+const SHARED_PIECES: usize = 40;
+const MOST_PIECES: usize = 2000;
 
 impl Survey<'_> {
     pub(super) fn angular_warnings(&self, probe: &Probe) -> Vec<Warning> {
-        let (datum, rule) = (probe.datum, &self.parts.basis.rule);
-        let [lowest, highest] = datum.region([0.0; 2]).mu;
-        let nodes = rule.sample_angles().into_iter().zip(rule.weights.iter().copied());
-        let nodes: Vec<_> = nodes.filter(|(mu, _)| (lowest..=highest).contains(mu)).collect();
+        let datum = probe.datum;
+        // One set of angles mostly serves a formula everywhere. Otherwise each place gets its own.
+        let shared = (datum.function.varies.mu && !datum.function.is_sampled(Axis::Angle))
+            .then(|| probe.angles(datum.region(probe.span), SHARED_PIECES))
+            .flatten();
+        let true_density = |t, x| match &shared {
+            Some(angles) => Some(probe.density_by(angles, t, x)),
+            None => Some(probe.density_by(
+                &probe.angles(datum.region([t; 2]).at(Axis::Position, x), MOST_PIECES)?,
+                t,
+                x,
+            )),
+        };
 
         let (mut total, mut missed, mut excess) = (0.0, 0.0, 0.0);
         let (mut has_vacuum, mut has_negative) = (false, false);
         for (t, duration) in probe.times() {
             for (x, width) in probe.positions(t) {
-                let mut seen = 0.0;
-                for &(mu, weight) in &nodes {
-                    let value = datum.function.at(t, x, mu);
-                    seen += weight * probe.importance(mu) * value.abs();
-                    has_negative |= value < 0.0;
-                }
+                let seen = probe.density(t, x);
                 has_vacuum |= seen < VACUUM_DENSITY;
-                let truth = if datum.function.varies.mu { probe.density(t, x) } else { seen };
+                has_negative =
+                    has_negative || probe.nodes.iter().any(|&(mu, _)| datum.function.at(t, x, mu) < 0.0);
+                let Some(truth) = (if datum.function.varies.mu { true_density(t, x) } else { Some(seen) })
+                else {
+                    return vec![Warning::TooIntricate { input: datum.input }];
+                };
                 total += duration * width * truth;
                 missed += duration * width * (seen - truth).abs();
                 excess += duration * width * (seen - truth);

@@ -36,7 +36,13 @@ impl Survey<'_> {
     }
 
     fn probe<'a>(&'a self, datum: &'a Datum, from: f64, to: f64) -> Probe<'a> {
-        Probe::new(datum, self.mesh(), [from, to], self.parts.steps.sampling_step(from, to))
+        Probe::new(
+            datum,
+            self.mesh(),
+            &self.parts.basis.rule,
+            [from, to],
+            self.parts.steps.sampling_step(from, to),
+        )
     }
 
     fn profile(&self) -> Profile {

@@ -22,12 +22,26 @@ pub(super) struct Probe<'a> {
     pub pieces: Vec<Piece>,
     pub fine: Rule,
     coarse: Rule,
+    /// The nodes of the scheme's angular rule at which the datum counts. At a wall, their weights give the current.
+    pub nodes: Vec<Point>,
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(datum: &'a Datum, mesh: &'a Mesh, span: [f64; 2], step: f64) -> Self {
+    pub fn new(datum: &'a Datum, mesh: &'a Mesh, rule: &Rule, span: [f64; 2], step: f64) -> Self {
         let pieces = if datum.is_unsteady() { datum.pieces(span[0], span[1], step) } else { Vec::new() };
-        Self { datum, mesh, span, pieces, fine: piece_rule(), coarse: Rule::gauss(2) }
+        let mut probe =
+            Self { datum, mesh, span, pieces, fine: piece_rule(), coarse: Rule::gauss(2), nodes: Vec::new() };
+        let [lowest, highest] = datum.region(span).mu;
+        let nodes = rule
+            .sample_angles()
+            .into_iter()
+            .zip(&rule.weights)
+            .filter(|(mu, _)| (lowest..=highest).contains(mu));
+        probe.nodes = nodes.map(|(mu, weight)| (mu, weight * probe.importance(mu))).collect();
+        if !datum.function.varies.mu {
+            probe.nodes = vec![(probe.nodes[0].0, probe.nodes.iter().map(|(_, weight)| weight).sum())];
+        }
+        probe
     }
 
     /// Points on evenly chosen pieces, with the weight of those left out.
@@ -72,30 +86,31 @@ impl<'a> Probe<'a> {
     }
 
     /// What a particle in the direction μ counts for: its current at a wall, and else its density.
-    pub fn importance(&self, mu: f64) -> f64 {
+    fn importance(&self, mu: f64) -> f64 {
         if self.datum.is_at_wall() { mu.abs() } else { 1.0 }
     }
 
-    pub fn angles(&self, t: f64, x: f64) -> Vec<Point> {
-        let region = self.datum.region([t; 2]).at(Axis::Position, x);
+    /// Points that resolve the datum in μ throughout `region`, unless that takes more than the `most` pieces.
+    pub fn angles(&self, region: Region, most: usize) -> Option<Vec<Point>> {
         let halves = [[-1.0, 0.0], [0.0, 1.0]]
             .into_iter()
             .filter(|half| region.mu == Region::ALL_ANGLES || region.mu == *half);
         let pieces = halves
             .flat_map(|half| self.datum.function.pieces(Axis::Angle, region.with(Axis::Angle, half), 0.25));
-        let rule = if self.datum.function.varies.mu { &self.fine } else { &self.coarse };
-        pieces
-            .flat_map(|piece| piece.points(rule))
-            .map(|(mu, weight)| (mu, weight * self.importance(mu)))
-            .collect()
+        let pieces: Vec<Piece> = pieces.take(most + 1).collect();
+        let points = pieces.iter().flat_map(|piece| piece.points(&self.fine));
+        (pieces.len() <= most)
+            .then(|| points.map(|(mu, weight)| (mu, weight * self.importance(mu))).collect())
     }
 
-    /// ∫|f| dμ, or at a wall the current.
+    /// ∫|f| dμ by these `angles`, or at a wall the current.
+    pub fn density_by(&self, angles: &[Point], t: f64, x: f64) -> f64 {
+        angles.iter().map(|&(mu, weight)| weight * self.datum.function.at(t, x, mu).abs()).sum()
+    }
+
+    /// The same as the scheme finds it.
     pub fn density(&self, t: f64, x: f64) -> f64 {
-        self.angles(t, x)
-            .into_iter()
-            .map(|(mu, weight)| weight * self.datum.function.at(t, x, mu).abs())
-            .sum()
+        self.density_by(&self.nodes, t, x)
     }
 
     /// The mass, or for a source or an inflow the mass per unit time.
@@ -120,7 +135,7 @@ impl<'a> Probe<'a> {
                     let gap = |(mu, weight): Point| {
                         weight * (function.at(later, x, mu) - function.at(now, x, mu)).abs()
                     };
-                    self.angles(t, x).into_iter().map(gap).sum::<f64>()
+                    self.nodes.iter().copied().map(gap).sum::<f64>()
                 };
                 self.positions(t).into_iter().map(|(x, weight)| weight * gap_at(x)).sum::<f64>() <= allowed
             })

@@ -2,12 +2,14 @@
 
 use super::{MATTERS, Probe, Survey};
 use crate::dg::data::{is_smooth_in_cell, pieces_of};
-use crate::dg::interface::Warning;
+use crate::dg::interface::{TimeStepper, Warning};
 use crate::dg::time::stage_quadrature;
 use crate::problem::{Piece, Texture};
 
 /// With more steps or cells than this, the scheme's own points integrate smooth data well enough.
 const MANY: usize = 400;
+/// The same for a method of order three or more.
+const FEW: u64 = 16;
 
 impl Survey<'_> {
     /// The recommended scheme cuts its steps where it must, and the paper's does not.
@@ -25,7 +27,8 @@ impl Survey<'_> {
             return None;
         }
         let schedule = rule.schedule(probe.span[0], probe.span[1]);
-        if !self.is_paper() && schedule.steps() > MANY as u64 {
+        let has_low_order = matches!(self.parts.scheme.stepper(), TimeStepper::Euler | TimeStepper::Ssp2);
+        if !self.is_paper() && schedule.steps() > if has_low_order { MANY as u64 } else { FEW } {
             return None;
         }
         let stages = stage_quadrature(self.parts.scheme.stepper());
@@ -67,13 +70,15 @@ impl Survey<'_> {
         let masses = probe.times().into_iter().map(|(t, weight)| (t, weight * probe.mass(t)));
         let (t, _) = masses.max_by(|a, b| a.1.total_cmp(&b.1))?;
         let (mut excess, rule) = (0.0, &self.parts.operator.grid.element.rule);
+        let is_coarse = mesh.cells <= if self.parts.scheme.degree == 0 { MANY } else { FEW as usize };
         for cell in 0..mesh.cells {
             let smooth = is_smooth_in_cell(function, t, mesh, cell);
             let pieces = || pieces_of(function, t, mesh, [cell; 2]);
             if !smooth && pieces().any(|piece| piece.texture > Texture::Smooth) {
                 return Some(Warning::TooIntricate { input });
             }
-            if if self.is_paper() { !smooth } else { smooth && mesh.cells <= MANY } {
+            let is_doubtful = if self.is_paper() { !smooth } else { smooth && is_coarse };
+            if is_doubtful {
                 excess +=
                     mesh.width(cell) * rule.integrate(|y| probe.density(t, mesh.inner_position(cell, y)));
                 let points = pieces().flat_map(|piece| piece.points(&probe.fine));
