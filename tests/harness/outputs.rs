@@ -28,7 +28,7 @@ fn a_case_writes_its_solution_and_provenance() {
     let summary = sandbox.summary("slab/M2");
     assert_eq!(
         (&summary["format"], &summary["parameters"]["scheme"]["time_stepper"]),
-        (&1.into(), &"ssp3".into())
+        (&1.into(), &"ssp4".into())
     );
     assert!(
         ["version", "commit", "solver", "vector_path"]

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-/// What [`Solver::solve_steady`](crate::Solver::solve_steady) did.
+/// What `Solver::solve_steady` did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SteadyState {
