@@ -47,7 +47,7 @@ impl Setup {
         let choose_basis = if own.is_some() { Basis::public } else { Basis::new };
         let basis = Arc::new(choose_basis(model, scheme.angular_nodes)?);
 
-        let closure = new_closure(&basis, own.clone(), scheme, path)?;
+        let mut closure = new_closure(&basis, own.clone(), scheme, path)?;
         let nature = closure.nature();
 
         let paper_floor = (scheme.preset == Preset::Paper).then_some(Problem::VACUUM);
@@ -72,7 +72,7 @@ impl Setup {
             collisions,
             grid,
         };
-        let limiters = Limiters::new(scheme, &*closure);
+        let limiters = Limiters::new(scheme, &mut *closure);
 
         let element = &operator.grid.element;
         let densities = operator.walls.inflows.iter().chain([&operator.source.density]).flatten();

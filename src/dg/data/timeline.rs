@@ -4,8 +4,9 @@ use crate::angular::Side;
 use crate::dg::interface::Input;
 use crate::problem::{Axis, Function, Piece, Problem, Region, Texture, Wall};
 
-/// A Rust closure is sampled over this many time steps at once.
+/// A Rust closure is sampled over this many time steps at once, and in a short run over fewer.
 const STEPS_PER_STRIDE: f64 = 4.0;
+const FEWEST_STRIDES: f64 = 32.0;
 
 /// One of the problem's functions, with the positions and angles at which it counts.
 #[derive(Clone)]
@@ -87,8 +88,9 @@ impl Datum {
 
     /// The smooth pieces of the time from `from` to `to`, for a solver whose steps are about `step` long.
     pub fn pieces(&self, from: f64, to: f64, step: f64) -> Vec<Piece> {
+        let stride = (STEPS_PER_STRIDE * step).min(to / FEWEST_STRIDES);
         let mut pieces: Vec<Piece> = Vec::new();
-        for piece in self.function.pieces(Axis::Time, self.region([from, to]), STEPS_PER_STRIDE * step) {
+        for piece in self.function.pieces(Axis::Time, self.region([from, to]), stride) {
             match pieces.last_mut().filter(|last| last.cut.is_none()) {
                 Some(last) => {
                     *last = Piece { from: last.from, texture: last.texture.max(piece.texture), ..piece }

@@ -14,8 +14,8 @@ use super::grid::Element;
 use super::interface::{Scheme, SlopeLimiter, SolverError};
 use super::operator::Closing;
 use super::state::{Block, Scratch};
-use crate::closure::BatchClosure;
-use crate::simd::Vector;
+use crate::closure::{BatchClosure, ClosureWork};
+use crate::simd::{Mask, Vector};
 
 pub(super) struct Limiters {
     slopes: Option<CharacteristicLimiter>,
@@ -28,11 +28,16 @@ pub(super) struct Limiters {
 }
 
 impl Limiters {
-    pub fn new(scheme: &Scheme, closure: &dyn BatchClosure) -> Self {
+    pub fn new(scheme: &Scheme, closure: &mut dyn BatchClosure) -> Self {
+        let slopes = CharacteristicLimiter::new(scheme);
+        if slopes.is_some() && closure.nature().linear {
+            // Fixed fields are found when first asked for, and that must not be inside the time loop.
+            closure.characteristics(Mask::NONE, &mut closure.memory(), &mut ClosureWork::default());
+        }
         // Only an ansatz that is strictly positive has to keep away from the boundary.
         let margin = if closure.nature().needs_floor { scheme.mean_margin } else { 0.0 };
         Self {
-            slopes: CharacteristicLimiter::new(scheme),
+            slopes,
             damped_modes: (scheme.slope_limiter == SlopeLimiter::Damping && scheme.degree > 0)
                 .then_some(scheme.degree + 1),
             realizable: closure.nature().realizable,
