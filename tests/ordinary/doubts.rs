@@ -51,7 +51,7 @@ fn false_diffusion_is_given_with_its_size() {
     );
     assert_says(
         &says(0, "M1", thick, "cells: 20, collisions: split"),
-        &["split collisions add 1.15e1 times"],
+        &["split collisions add 1.15e0 times"],
     );
     let endless = says(2, "M1", &thick.replace("0.01", "1e9"), "cells: 20, time_stepper: ssp3");
     assert!(!endless.contains("split"), "{endless}");

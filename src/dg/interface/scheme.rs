@@ -202,10 +202,12 @@ impl Scheme {
     }
 
     /// The recommended scheme takes SSP(10,4) at degree 2 as well, which halves the work for the same error.
-    /// That is not so with data that change in time, which the shorter steps of SSP(3,3) follow better.
+    /// That is not so with split collisions or with data that change in time, where shorter steps gain accuracy.
     pub(crate) fn stepper_for(&self, problem: &Problem) -> TimeStepper {
-        let takes_long_steps =
-            self.preset == Preset::Recommended && self.degree == 2 && !problem.depends_on_time();
+        let takes_long_steps = self.preset == Preset::Recommended
+            && self.collisions == Collisions::Explicit
+            && self.degree == 2
+            && !problem.depends_on_time();
         let named = self.time_stepper.filter(|&stepper| stepper != TimeStepper::Implicit);
         named.or(takes_long_steps.then_some(TimeStepper::Ssp4)).unwrap_or(self.stepper())
     }

@@ -42,13 +42,18 @@ impl Profile {
         Self(cells)
     }
 
-    /// By how many factors e a steady density falls across the slab, at most.
-    pub fn attenuation_depth(&self) -> f64 {
+    /// By how many factors e the density falls across the slab at time `t`, at most, where light has come.
+    pub fn attenuation_depth(&self, t: f64) -> f64 {
         let rate = |cell: &Cell| {
             let total = cell.absorption + cell.scattering;
             (3.0 * cell.absorption.max(0.0) * total).sqrt().min(total)
         };
-        self.0.iter().map(|cell| rate(cell) * cell.width).sum()
+        let integral =
+            |of: &dyn Fn(&Cell) -> f64| self.0.iter().map(|cell| of(cell) * cell.width).sum::<f64>();
+        let length = integral(&|_| 1.0);
+        // What has only begun to diffuse falls like exp(−x²/(4Dt)), with D = 1/(3σ_s).
+        let diffusing = if t > length { 0.75 * integral(&|cell| cell.scattering) * length / t } else { 0.0 };
+        integral(&rate) + diffusing
     }
 
     /// The cells with no collisions.

@@ -106,7 +106,7 @@ impl Survey<'_> {
     /// The floor for u₀ that does not show between the times `from` and `to`.
     pub fn unseen_floor(&self, from: f64, to: f64) -> f64 {
         let typical = self.supply(from, to) / (self.mesh().length() + (to - from));
-        floor_density(typical, self.profile().attenuation_depth())
+        floor_density(typical, self.profile().attenuation_depth(to))
     }
 
     /// Whether no datum changes by more than the share `tolerance` between the times `now` and `until`.
