@@ -19,7 +19,7 @@ const MOVED_MASS: f64 = 0.01;
 pub(super) struct Implicit {
     workspace: Option<Workspace>,
     stepper: Option<Stepper>,
-    /// The share of the mass that all steps together have moved to keep the density positive.
+    /// The share of the mass that earlier steps have moved for good, to keep the density positive.
     moved: f64,
     /// What is doubtful about the solution now.
     pub findings: Vec<Warning>,
@@ -155,10 +155,13 @@ impl Solver {
                 let closing = Closing { step: end - clock.time, ..Closing::at(end) };
                 (clock.time, clock.steps) = (end, clock.steps + 1);
                 clock.solved_implicitly = true;
-                implicit.moved += system.publish(closing, &stepper.state, &mut scratch[0])?;
-                // Without the limiters, the noise at a front would grow from step to step.
-                stepper.state = system.state();
-                let moved = implicit.moved.min(1.0);
+                let moved =
+                    (implicit.moved + system.publish(closing, &stepper.state, &mut scratch[0])?).min(1.0);
+                // Without the limiters, the noise at a front would grow from step to step. In thick cells collisions
+                // damp it, and limiting a layer that is thinner than a cell would let too much soak in.
+                if system.has_thin_cells() {
+                    (stepper.state, implicit.moved) = (system.state(), moved);
+                }
                 implicit.findings.clear();
                 implicit.findings.extend((moved > MOVED_MASS).then_some(Warning::MassMoved { share: moved }));
 

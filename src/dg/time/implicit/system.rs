@@ -235,6 +235,11 @@ impl<'a> System<'a> {
         opacities
     }
 
+    /// Whether some cell is less than ten mean free paths wide.
+    pub fn has_thin_cells(&self) -> bool {
+        self.opacities().iter().enumerate().any(|(cell, [_, total])| total * self.mesh().width(cell) < 10.0)
+    }
+
     /// Where the mass went in the last evaluation of L.
     pub(super) fn mass_rates(&self) -> Vec<MassRates> {
         self.slots.iter().map(|slot| slot.lock().mass_rates).collect()
