@@ -1,0 +1,127 @@
+//! Implicit steps.
+
+use std::f64::consts::TAU;
+
+use slab_moments::{
+    Boundary, Kernel, Model, Problem, RealizableSet, Scheme, SlopeLimiter, Step, TimeStepper,
+};
+
+use crate::support::*;
+
+fn implicit(cells: usize) -> Scheme {
+    scheme(cells, |scheme| scheme.time_stepper = Some(TimeStepper::Implicit))
+}
+
+#[test]
+fn thick_media_diffuse_at_a_constant_cost_by_default() {
+    for model in THICK_MODELS {
+        let steps = [1e-4, 1e-6, 1e-8].map(|eps| {
+            let solver = advanced(&diffusive_scaling(eps), model, &Scheme::recommended(20), 0.15 / eps);
+            assert_eq!(solver.time_stepper(), TimeStepper::Implicit);
+            assert!(
+                (solver.field().value(0, 0.25) / 2.0 / 0.429195 - 1.0).abs() < 5e-4,
+                "{model}, ε = {eps}"
+            );
+            assert!(
+                solver.mass_balance().defect.abs() < 1e-7,
+                "{model}, ε = {eps}: {:?}",
+                solver.mass_balance()
+            );
+            solver.steps()
+        });
+        assert!(steps[2] <= steps[0] && steps[0] < 150, "{model}: {steps:?}");
+    }
+}
+
+#[test]
+fn thin_media_and_the_papers_scheme_keep_explicit_steps() {
+    let stepper =
+        |eps, scheme| advanced(&diffusive_scaling(eps), Model::Legendre(1), &scheme, 1.0).time_stepper();
+    assert_eq!(stepper(1.0, Scheme::recommended(20)), TimeStepper::Ssp4);
+    assert_eq!(stepper(2e-5, Scheme::new(1)), TimeStepper::Ssp3);
+}
+
+#[test]
+fn a_medium_that_turns_thick_gets_implicit_steps() {
+    // Once thick, the slab keeps its wave, which has decayed by exp(−(2π)²·t/(3σ)) in the end.
+    let wave = Problem::new(0.0, 1.0).initial(|x, _| 2.0 + (TAU * x).sin()).periodic();
+    let problem = wave.scattering_in_time(|t, _| if t < 1e-4 { 1.0 } else { 1e6 });
+    let solver = advanced(&problem, Model::Legendre(3), &Scheme::recommended(20), 1e5);
+    let expected = 4.0 + 2.0 * (-TAU * TAU * 0.1 / 3.0).exp();
+    assert!((solver.field().value(0, 0.25) / expected - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn fixed_steps_converge_at_fourth_order() {
+    // A uniform slab with σ_a = 1 + t has the density exp(−t − t²/2).
+    let problem =
+        Problem::new(0.0, 1.0).absorption_in_time(|t, _| 1.0 + t).initial(|_, mu| 0.5 + 0.3 * mu).periodic();
+    let error = |step| {
+        let mut scheme = implicit(3);
+        (scheme.time_step, scheme.step_tolerance) = (Some(step), Some(1e-10));
+        let solver = advanced(&problem, Model::Full(2), &scheme, 1.0);
+        assert_eq!(solver.steps() as f64, 1.0 / step);
+        (solver.field().mass() - (-1.5f64).exp()).abs()
+    };
+    assert!((3.7..4.3).contains(&(error(0.125) / error(0.0625)).log2()));
+}
+
+#[test]
+fn implicit_steps_follow_explicit_ones() {
+    let slab = || Problem::new(0.0, 1.0).scattering(|_| 4.0).absorption(|_| 0.5);
+    let beam = Boundary::vacuum().beam_in_time(0.6, |t| 1.0 + (3.0 * t).sin());
+    let problems = [
+        slab()
+            .kernel(Kernel::henyey_greenstein(0.7))
+            .boundaries(Boundary::isotropic(1.0), Boundary::reflecting()),
+        slab().kernel(Kernel::rayleigh()).boundaries(beam, Boundary::vacuum().diffuse(0.5)),
+        slab().exact_pulse(0.5, 1.0),
+        slab().absorption_in_time(|t, x| t - x).initial(|x, _| 2.0 + (TAU * x).sin()).periodic(),
+    ];
+    let unlimited = |stepper| {
+        scheme(12, |scheme| (scheme.time_stepper, scheme.slope_limiter) = (Some(stepper), SlopeLimiter::None))
+    };
+    let (implicit, explicit) = (unlimited(TimeStepper::Implicit), unlimited(TimeStepper::Ssp3));
+    for (number, problem) in problems.iter().enumerate() {
+        // The realizability limiter acts once a step and not once a stage, so MM1 differs by its error in x.
+        for (model, tolerance) in [(Model::Legendre(3), 3e-4), (Model::Mixed(1), 1e-2)] {
+            let solver = advanced(problem, model, &implicit, 0.9);
+            let gap = distance(&solver.field(), &advanced(problem, model, &explicit, 0.9).field());
+            let balance = solver.mass_balance();
+            assert!(gap < tolerance && balance.defect.abs() < 1e-8, "{number}, {model}: {gap}, {balance:?}");
+        }
+    }
+}
+
+#[test]
+fn a_short_flash_brings_its_mass() {
+    let flash = |t: f64, _, _| if (50.0..50.5).contains(&t) { 1.0 } else { 0.0 };
+    let problem = Problem::new(0.0, 1.0).scattering(|_| 1e3).source(flash).periodic();
+    let mass = advanced(&problem, Model::Legendre(1), &implicit(4), 200.0).field().mass();
+    assert!((mass - 1.0).abs() < 1e-9, "{mass}");
+}
+
+#[test]
+fn every_step_is_realizable_and_keeps_the_mass_however_long() {
+    let (problem, model) =
+        (Problem::new(-1.0, 1.0).scattering(|_| 1.0).pulse(0.0, 1.0).periodic(), Model::Full(3));
+    let mut set = RealizableSet::new(model, 40).unwrap();
+    for step in [None, Some(0.25)] {
+        let mut scheme = implicit(10);
+        scheme.time_step = step;
+        let mut observer = |step: &Step| {
+            let field = step.field();
+            assert!((field.mass() - 2.0).abs() < 1e-9);
+            assert!((0..field.cells()).all(|cell| set.contains(field.cell_mean(cell)).unwrap()));
+        };
+        start(&problem, model, &scheme).advance_with(0.75, None, &mut observer).unwrap();
+    }
+}
+
+#[test]
+fn implicit_steps_stop_at_the_steady_state() {
+    let (problem, model) = (thick_limit(1e-6), Model::Legendre(3));
+    let mut solver = start(&problem, model, &Scheme::recommended(20));
+    assert!(solver.advance_with(1e12, Some(1e-5), &mut |_: &Step| {}).unwrap() && solver.time() < 1e9);
+    assert!(distance(&solver.field(), &steady(&problem, model, &Scheme::recommended(20)).field()) < 1e-5);
+}
