@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Model;
-use super::functions::{Functions, Hats, Legendre, MixedMonomials, Monomials, Ordinates, Partial};
+use super::functions::{Functions, Legendre, MixedMonomials, Monomials, Ordinates, Pieces};
 
 pub(super) struct Family {
     /// What stands before the number in a model's name.
@@ -84,7 +84,7 @@ pub(super) static FAMILIES: &[Family] = &[
         model: Model::Hats,
         orders: Orders::all(2, 200),
         moments: |n| n,
-        functions: |n| Arc::new(Hats::new(n)),
+        functions: |n| Arc::new(Pieces::hats(n)),
         ansatz: Ansatz::Entropy,
     },
     Family {
@@ -92,7 +92,7 @@ pub(super) static FAMILIES: &[Family] = &[
         model: Model::LinearHats,
         orders: Orders::all(2, 200),
         moments: |n| n,
-        functions: |n| Arc::new(Hats::new(n)),
+        functions: |n| Arc::new(Pieces::hats(n)),
         ansatz: Ansatz::Linear,
     },
     Family {
@@ -100,7 +100,7 @@ pub(super) static FAMILIES: &[Family] = &[
         model: Model::Partial,
         orders: Orders::even(2, 200),
         moments: |n| n,
-        functions: |n| Arc::new(Partial::new(n)),
+        functions: |n| Arc::new(Pieces::partial(n)),
         ansatz: Ansatz::Entropy,
     },
     Family {
@@ -108,7 +108,7 @@ pub(super) static FAMILIES: &[Family] = &[
         model: Model::LinearPartial,
         orders: Orders::even(2, 200),
         moments: |n| n,
-        functions: |n| Arc::new(Partial::new(n)),
+        functions: |n| Arc::new(Pieces::partial(n)),
         ansatz: Ansatz::Linear,
     },
 ];

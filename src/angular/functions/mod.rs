@@ -9,7 +9,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 pub(super) use ordinates::Ordinates;
-pub(super) use pieces::{Hats, Partial};
+pub(super) use pieces::Pieces;
 pub(super) use polynomials::{Legendre, MixedMonomials, Monomials};
 
 use super::{Conversion, Local, Rule};

@@ -43,57 +43,26 @@ impl Intervals {
     }
 }
 
-/// 1, and all hat functions but the one at μ = −1.
 #[derive(Debug)]
-pub(crate) struct Hats {
+pub(crate) struct Pieces {
     intervals: Intervals,
+    /// Hat functions are continuous, and partial moments jump between the intervals.
+    continuous: bool,
     local: Local,
 }
 
-impl Hats {
-    pub fn new(moments: usize) -> Self {
+impl Pieces {
+    /// 1, and all hat functions but the one at μ = −1.
+    pub fn hats(moments: usize) -> Self {
         let intervals = Intervals(moments - 1);
-        Self { intervals, local: Local::first_replaced((0..moments).map(|k| intervals.edge(k)).collect()) }
-    }
-}
-
-impl Functions for Hats {
-    fn value(&self, i: usize, mu: f64, _: f64) -> f64 {
-        let peaks = &self.local.angles;
-        if i == 0 {
-            return 1.0;
-        }
-        let foot = if mu <= peaks[i] { peaks[i - 1] } else { peaks.get(i + 1).copied().unwrap_or(f64::MAX) };
-        ((mu - foot) / (peaks[i] - foot)).max(0.0)
+        let local = Local::first_replaced((0..moments).map(|k| intervals.edge(k)).collect());
+        Self { intervals, continuous: true, local }
     }
 
-    fn fewest_nodes(&self) -> usize {
-        FEWEST_PER_PANEL * self.intervals.panels()
-    }
-
-    fn default_nodes(&self) -> usize {
-        self.intervals.default_nodes()
-    }
-
-    fn rule(&self, nodes: usize) -> Option<Rule> {
-        self.intervals.rule(nodes)
-    }
-
-    fn local(&self) -> Option<&Local> {
-        Some(&self.local)
-    }
-}
-
-/// 1 and μ on each interval, except that the very first function is 1 everywhere.
-#[derive(Debug)]
-pub(crate) struct Partial {
-    intervals: Intervals,
-    /// The two halves of a hat function on each interval.
-    local: Local,
-}
-
-impl Partial {
-    pub fn new(moments: usize) -> Self {
+    /// 1 and μ on each interval, except that the very first function is 1 everywhere.
+    ///
+    /// Their local functions are the two halves of a hat function on each interval.
+    pub fn partial(moments: usize) -> Self {
         let intervals = Intervals(moments / 2);
         let angles: Vec<f64> = (0..moments).map(|j| intervals.edge(j.div_ceil(2))).collect();
         let to_moments = Banded::new(moments, moments, |i, j| match (i / 2 == j / 2, i % 2) {
@@ -108,15 +77,26 @@ impl Partial {
             };
             partial.as_chunks().0.iter().zip(angles.as_chunks().0).flat_map(halves).collect()
         });
-        Self { intervals, local: Local { angles, from_moments, to_moments } }
+        Self { intervals, continuous: false, local: Local { angles, from_moments, to_moments } }
+    }
+
+    fn hat(&self, i: usize, mu: f64) -> f64 {
+        let peaks = &self.local.angles;
+        let foot = if mu <= peaks[i] { peaks[i - 1] } else { peaks.get(i + 1).copied().unwrap_or(f64::MAX) };
+        ((mu - foot) / (peaks[i] - foot)).max(0.0)
     }
 }
 
-impl Functions for Partial {
+impl Functions for Pieces {
     fn value(&self, i: usize, mu: f64, inside: f64) -> f64 {
         // The two copies of a shared node lie on an edge, where rounding could pick either interval.
-        let is_here = i / 2 == self.intervals.containing(mu.midpoint(inside));
-        if is_here && i % 2 == 1 { mu } else { f64::from(is_here || i == 0) }
+        let interval = self.intervals.containing(mu.midpoint(inside));
+        match i {
+            0 => 1.0,
+            _ if self.continuous => self.hat(i, mu),
+            _ if i / 2 != interval => 0.0,
+            _ => mu.powi(i as i32 % 2),
+        }
     }
 
     fn fewest_nodes(&self) -> usize {
