@@ -5,9 +5,10 @@ RUN := $(CARGO_TARGET_DIR)/release/slab-moments
 SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src) $(wildcard .git/logs/HEAD)
 PAPER := $(sort $(wildcard experiments/*.yaml))
 EXTENSIONS := $(sort $(wildcard experiments/extensions/*.yaml))
-NAMES := $(basename $(notdir $(PAPER) $(EXTENSIONS)))
+BENCHMARKS := $(sort $(wildcard experiments/benchmarks/*.yaml))
+NAMES := $(basename $(notdir $(PAPER) $(EXTENSIONS) $(BENCHMARKS)))
 
-.PHONY: all build diff extensions record test test-python bench clean $(NAMES)
+.PHONY: all build diff extensions benchmarks record test test-python bench clean $(NAMES)
 
 all: build
 	$(RUN) run $(PAPER) --report
@@ -26,11 +27,15 @@ extensions: build
 	$(RUN) run $(EXTENSIONS)
 	$(RUN) diff $(EXTENSIONS)
 
+benchmarks: build
+	$(RUN) run $(BENCHMARKS) --report
+	$(RUN) diff $(BENCHMARKS)
+
 $(NAMES): build
-	$(RUN) run $(filter %/$@.yaml,$(PAPER) $(EXTENSIONS))
+	$(RUN) run $(filter %/$@.yaml,$(PAPER) $(EXTENSIONS) $(BENCHMARKS))
 
 # The copies that the manual shows. Times and rounding vary between machines, so no other target changes them.
-record: all extensions
+record: benchmarks all extensions
 	cp tables/*.md tables/recorded
 	cp figures/*.png figures/recorded
 
@@ -46,7 +51,7 @@ test-python: build
 	SLAB_MOMENTS=$(abspath $(RUN)) $(VENV)/bin/pytest python
 
 bench:
-	cargo bench --locked --bench closure --bench limiter --bench plain
+	cargo bench --locked --bench closure --bench kinetic --bench limiter --bench plain
 
 clean: build
 	$(RUN) clean

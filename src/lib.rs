@@ -6,6 +6,7 @@
 //! | close a moment vector | [`Closure`] |
 //! | test or limit realizability | [`RealizableSet`] |
 //! | run a problem given as Rust closures | [`Problem`], [`Scheme`], [`Solver`] |
+//! | solve the kinetic equation itself | [`Kinetic`] |
 //! | run a closure of your own | [`MomentClosure`] |
 //!
 //! `examples/` has a program for each. Section and equation numbers refer to the paper.
@@ -47,6 +48,8 @@ mod experiment;
 #[cfg_attr(not(feature = "harness"), allow(dead_code, unused_imports))]
 mod spec;
 
+mod kinetic;
+
 mod dg;
 
 mod problem;
@@ -65,6 +68,7 @@ pub use dg::{
     Collisions, Currents, Execution, Field, Flux, Input, MassBalance, Observer, Preset, Scheme, SlopeLimiter,
     Solver, SolverError, SteadyState, Step, TimeStepper, Unsteady, Warning, Work,
 };
+pub use kinetic::{Kinetic, KineticSolution, KineticState};
 pub use problem::{Boundary, Kernel, KernelError, Problem};
 pub use realizability::{RealizabilityError, RealizabilityLimiter, RealizableSet};
 pub use simd::VectorPath;

@@ -36,6 +36,7 @@ pub use interface::{
     Collisions, Currents, Flux, Input, MassBalance, Preset, Scheme, SlopeLimiter, SolverError, SteadyState,
     TimeStepper, Unsteady, Warning, Work,
 };
+pub(crate) use setup::check_edges;
 pub use solver::{Execution, Observer, Solver, Step};
 #[cfg(feature = "spec")]
 pub(crate) use {

@@ -11,9 +11,6 @@ use crate::angular::Side;
 use crate::closure::{Batch, ClosureWork, Outputs};
 use crate::simd::{LANES, Lanes, Mask, dispatch};
 
-/// A face is dark while it lets in less than this share of what the other does, as a floor does.
-const DARK: f64 = 1e-6;
-
 /// The blocks at one time. Reading them changes nothing, and is not counted as work.
 #[derive(Clone, Copy)]
 pub(crate) struct Readout<'a> {
@@ -44,15 +41,28 @@ impl<'a> Readout<'a> {
 
     /// The moments of all particles, scattered or not.
     pub fn field(&self) -> Field {
+        let mut field = self.scattered();
+        if let Some(uncollided) = &self.setup.discretization.operator.uncollided {
+            uncollided.add_to(self.when, &mut field);
+        }
+        field.into_public(&self.setup.discretization.basis)
+    }
+
+    /// The moments that the model carries, in the solver's own basis.
+    pub fn scattered(&self) -> Field {
         let grid = self.setup.grid();
         let mut field = Field::zeros(grid.mesh.clone(), grid.element.modes, self.setup.sizes.moments);
         for block in self.slots.iter().map(Slot::lock) {
             field.set_block(block.first, &block.coefficients);
         }
+        field
+    }
+
+    /// Visits x, μ and the mass of points that integrate the beams and exact pulses over a `part` of `cell`.
+    pub fn visit_unscattered(&self, cell: usize, part: [f64; 2], visit: impl FnMut(f64, f64, f64)) {
         if let Some(uncollided) = &self.setup.discretization.operator.uncollided {
-            uncollided.add_to(self.when, &mut field);
+            uncollided.visit(self.when, cell, part, visit);
         }
-        field.into_public(&self.setup.discretization.basis)
     }
 
     /// The rate at which each cell absorbs.
@@ -158,15 +168,7 @@ impl<'a> Readout<'a> {
                 None => outward[side.opposite()],
             };
         }
-        let lit = Side::BOTH.into_iter().find(|&side| supplied[side.opposite()] < DARK * supplied[side]);
-        Ok(Currents {
-            left_in: inward[Side::Left],
-            left_out: outward[Side::Left],
-            right_in: inward[Side::Right],
-            right_out: outward[Side::Right],
-            reflectance: lit.map(|side| outward[side] / supplied[side]),
-            transmittance: lit.map(|side| outward[side.opposite()] / supplied[side]),
-        })
+        Ok(Currents::new(supplied, inward, outward))
     }
 
     /// The current that the data bring in on `side`, without what the wall reflects.

@@ -172,7 +172,7 @@ fn new_closure(
     Ok(if let Some(own) = own { Box::new(Adapter::new(own, closure)) } else { closure })
 }
 
-fn check_edges(edges: &[f64], [left, right]: [f64; 2]) -> Result<(), SolverError> {
+pub(crate) fn check_edges(edges: &[f64], [left, right]: [f64; 2]) -> Result<(), SolverError> {
     let least_width = 1e-12 * left.abs().max(right.abs());
     for (edge, end) in [(edges[0], left), (edges[edges.len() - 1], right)] {
         let expected = "edges that start and end where the domain does";

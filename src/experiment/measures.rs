@@ -33,10 +33,10 @@ pub(super) struct Snapshot {
     pub kinetic: Option<KineticErrors>,
 }
 
-/// The cell means of u₀ against the kinetic solution at the cell centres.
+/// The cell means of u₀ against the kinetic solution: its means, or a closed form at the centres.
 #[derive(Clone, Default, Serialize)]
 pub(super) struct KineticErrors {
-    relative_l1: f64,
+    pub relative_l1: f64,
     mean_error: f64,
     /// How far u₀ moves against the kinetic solution's direction, summed over the cells. Smearing adds little to it.
     oscillation: f64,

@@ -1,7 +1,10 @@
 //! A problem solved in time, or for its steady state.
 
+mod kinetic;
+
 use std::time::Instant;
 
+use kinetic::{Refinement, Truth};
 use serde::Serialize;
 
 use super::faces::{Rates, write_ansatz, write_exit};
@@ -28,6 +31,9 @@ struct Results {
     steady: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     steady_state: Option<SteadyState>,
+    /// Of the kinetic solution, if the run needs one.
+    #[serde(flatten)]
+    refinement: Option<Refinement>,
     work: Work,
     /// Regularizations that were needed to write the ansatz.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -128,6 +134,7 @@ impl Results {
                 .filter(|&stepper| stepper == TimeStepper::Implicit && !problem.steady),
             steady: (problem.steady || problem.steady_state.is_some()).then_some(false),
             steady_state: problem.steady.then(SteadyState::default),
+            refinement: run.accuracy.map(|_| Refinement::default()),
             ..Self::default()
         }
     }
@@ -154,6 +161,14 @@ pub(super) fn compute(
     own: OwnClosure,
     progress: &dyn Fn(f64),
 ) -> Result<Outcome, CaseError> {
+    if run.is_kinetic && own.is_some() {
+        let why = "`model: kinetic` has no closure to replace; name the model whose moments it closes";
+        return Err(SolverError::Unsupported { what: "your closure", why }.into());
+    }
+    let truth = Truth::new(run, execution)?;
+    if run.is_kinetic {
+        return kinetic::compute(model, run, &truth);
+    }
     let (problem, mut files) = (run.problem.build(), Files::new(model, run));
     let basis = Basis::new(model, run.scheme.angular_nodes).map_err(SolverError::from)?;
     let rule = &basis.rule;
@@ -168,7 +183,7 @@ pub(super) fn compute(
         progress((share - done).max(0.0));
         done = share.max(done);
     };
-    for stop in run.stops() {
+    for (number, stop) in run.stops().into_iter().enumerate() {
         let mut observer = |step: &Step| {
             reach(step.time() / run.problem.final_time);
             // A run that may stop early was let through whatever its final time.
@@ -196,12 +211,7 @@ pub(super) fn compute(
         }
         let errors =
             run.problem.exact.as_ref().map(|exact| density_errors(&field, &exact.function(), rule, t));
-        let kinetic = run
-            .problem
-            .kinetic
-            .map(|known| known.density(&problem, if run.problem.steady { f64::MAX.sqrt() } else { t }));
-        let kinetic: Option<Vec<f64>> =
-            kinetic.map(|density| (0..field.cells()).map(|cell| density(field.centre(cell))).collect());
+        let kinetic = truth.density(number, t, &field);
         let mut snapshot = Snapshot::new(t, &basis, &field);
         snapshot.errors =
             errors.as_ref().map(|cells| cells.iter().copied().fold(Errors::default(), Errors::join));
@@ -234,6 +244,7 @@ pub(super) fn compute(
         Some(false) => results.warnings.push(not_steady(solver.still_to_come())),
         None => {}
     }
+    truth.qualify(&mut results);
     (results.steps, results.work, results.mass_balance) =
         (solver.steps(), solver.work(), solver.mass_balance());
     Ok(Outcome::new(results, files.into_datasets()))

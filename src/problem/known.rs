@@ -3,14 +3,12 @@
 use std::f64::consts::PI;
 
 use nalgebra::Complex;
-use serde::{Deserialize, Serialize};
 
 use super::{Function, Inflow, Problem, Wall};
 use crate::angular::Rule;
 
 /// A kinetic solution that is known in closed form.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum KnownSolution {
     /// Ganapol's solution for pulses in an empty, infinite, isotropically scattering medium.
     Ganapol,

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use super::frame::Cell;
 use crate::experiment::{Record, leaves, outline};
-use crate::spec::Case;
+use crate::spec::{Case, ModelChoice};
 
 /// Columns of our own: the case's index, its convergence study, and how many times come after this row's.
 pub(super) const INDEX: &str = "#index";
@@ -30,14 +30,15 @@ pub(super) fn rows(
     let stored = record.map(|record| Measured::new(record.results.clone()));
     let parameters = record.map_or(&planned_parameters, |record| &record.parameters);
     let model = parameters.get("model").and_then(|model| model.as_str()?.parse().ok()).unwrap_or(case.model);
+    let closure = (case.choice != ModelChoice::Kinetic).then_some(model);
     let identity: [(&str, Value); 7] = [
         (INDEX, index.into()),
         (STUDY, case.identity.study.as_str().into()),
         ("case", case.identity.name.as_str().into()),
         ("variant", case.identity.variant.as_str().into()),
-        ("family", model.family().into()),
-        ("order", model.order().into()),
-        ("moments", model.moments().into()),
+        ("family", closure.map_or("kinetic", |model| model.family()).into()),
+        ("order", closure.map(|model| model.order()).into()),
+        ("moments", closure.map(|model| model.moments()).into()),
     ];
     // Unset keys are left out, since they would hide a result of the same name.
     let given = |parameters| owned_leaves(parameters).filter(|(_, value)| !value.is_null());

@@ -8,7 +8,7 @@ use super::identity::Identity;
 use super::layout::{Kind, Root};
 use super::problem::Vacuum;
 use super::scalar::Scalar;
-use super::{FacetCount, Fault, KeyPath, LimiterExample, Reconstruction, Simulation, Source};
+use super::{FacetCount, Fault, KeyPath, LimiterExample, ModelChoice, Reconstruction, Simulation, Source};
 use crate::angular::Model;
 use crate::dg::Preset;
 use crate::problem::Problem;
@@ -25,6 +25,10 @@ pub(crate) enum Task {
 
 #[derive(Serialize)]
 pub(crate) struct Case {
+    #[serde(rename = "model")]
+    pub choice: ModelChoice,
+    /// The model whose moments are written.
+    #[serde(skip)]
     pub model: Model,
     #[serde(flatten)]
     pub task: Task,
@@ -40,9 +44,10 @@ impl Case {
     pub(super) fn new(root: &Root, source: &Source, mut identity: Identity) -> Result<Self, Fault> {
         let (constants, vacuum) = constants_and_vacuum(root, source)?;
         let resolver = Resolver { constants: &constants, source };
-        let model: Model =
-            required(&root.model, "model")?.0.parse().map_err(|error| Fault::at("model", error))?;
-        let kind = root.kind.0;
+        let choice = ModelChoice::new(&required(&root.model, "model")?.0)?;
+        let (model, kind) = (choice.moments_of(), root.kind.0);
+        let no_closure = "this kind of experiment studies a closure; name one, such as M3";
+        Fault::unless(choice != ModelChoice::Kinetic || kind == Kind::Simulation, "model", no_closure)?;
         let sections = [
             ("problem", root.problem.is_some(), Kind::Simulation),
             ("scheme", root.scheme.is_some(), Kind::Simulation),
@@ -60,7 +65,7 @@ impl Case {
             )?;
         }
         let task = match kind {
-            Kind::Simulation => Task::Simulation(Box::new(Simulation::new(root, model, vacuum, resolver)?)),
+            Kind::Simulation => Task::Simulation(Box::new(Simulation::new(root, choice, vacuum, resolver)?)),
             Kind::Reconstruction => Task::Reconstruction(
                 required(&root.reconstruction, "reconstruction")?.resolve(model, resolver)?,
             ),
@@ -70,9 +75,16 @@ impl Case {
             }
         };
         if identity.name.is_empty() {
-            identity.name = model.to_string();
+            identity.name = choice.to_string();
         }
-        Ok(Self { model, task, timed: root.timed, identity, constants: constants.numbers().collect() })
+        Ok(Self {
+            choice,
+            model,
+            task,
+            timed: root.timed,
+            identity,
+            constants: constants.numbers().collect(),
+        })
     }
 
     /// Everything that the result depends on.

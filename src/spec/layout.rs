@@ -66,7 +66,7 @@ pub(super) struct Root {
     /// Named numbers and formulas, for use in any formula.
     pub constants: Option<IndexMap<String, Scalar>>,
     pub problem: Option<ProblemKeys>,
-    /// M, MM, K, P, FP, S, HFM, HFP, PMM or PMP and a number, such as M3.
+    /// M, MM, K, P, FP, S, HFM, HFP, PMM or PMP and a number, such as M3. Or `kinetic`, for no closure at all.
     pub model: Option<Scalar>,
     /// The entropy of M, MM, HFM and PMM. By default `maxwell-boltzmann`.
     pub entropy: Option<Word<Entropy>>,

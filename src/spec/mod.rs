@@ -10,6 +10,7 @@ mod formula;
 mod identity;
 mod kernel;
 mod key;
+mod kinetic;
 mod layout;
 mod mesh;
 mod presentation;
@@ -30,6 +31,7 @@ pub(crate) use case::{Case, Task};
 pub(crate) use checks::{Claim, Comparison, Correction, CorrectionKind, Known, Pin, Rule, Trend};
 pub(crate) use error::{Fault, SpecError, unknown};
 pub(crate) use key::KeyPath;
+pub(crate) use kinetic::ModelChoice;
 pub(crate) use layout::schema;
 pub(crate) use presentation::{
     Aggregate, Axis, Column, Curve, Figure, Map, Panel, Pivot, Selection, Style, Subject, Table,

@@ -7,10 +7,11 @@ use super::boundary::{BoundaryKeys, Ends};
 use super::case::Resolver;
 use super::formula::{Formula, Variable};
 use super::kernel::{KernelChoice, KernelKeys};
+use super::kinetic::Reference;
 use super::scalar::{Scalar, ScalarOr, Word};
 use super::{Fault, KeyPath};
 use crate::dg::Mesh;
-use crate::problem::{KnownSolution, Problem, Pulse};
+use crate::problem::{Problem, Pulse};
 
 const DENSITY: &[Variable] = &[Variable::T, Variable::X, Variable::Mu];
 const COEFFICIENT: &[Variable] = &[Variable::T, Variable::X];
@@ -48,8 +49,8 @@ pub(super) struct ProblemKeys {
     floor: Option<Scalar>,
     /// The exact density, as a formula in t, x and mu. Turns on error norms.
     exact: Option<Scalar>,
-    /// A known solution of the kinetic equation to compare with.
-    kinetic: Option<Word<KnownSolution>>,
+    /// A solution of the kinetic equation to compare with.
+    kinetic: Option<Word<Reference>>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -108,7 +109,7 @@ pub(crate) struct ResolvedProblem {
     boundary: Ends,
     floor: Option<f64>,
     pub exact: Option<Formula>,
-    pub kinetic: Option<KnownSolution>,
+    pub kinetic: Option<Reference>,
 }
 
 /// What stands for an empty slab, and for the outside of a wall with no data.

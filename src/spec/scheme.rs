@@ -5,13 +5,12 @@ use serde::Deserialize;
 
 use super::case::{Resolver, required};
 use super::scalar::{Scalar, Word};
-use super::{Fault, KeyPath};
-use crate::angular::Model;
+use super::{Fault, KeyPath, ModelChoice};
 use crate::dg::{Collisions, Flux, ForcedRegularization, Preset, Scheme, SlopeLimiter, TimeStepper};
 use crate::realizability::RealizabilityLimiter;
 
 /// The discretization.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "keys such as `cells`")]
 pub(super) struct SchemeKeys {
     /// The conventions and defaults to start from. By default `recommended`.
@@ -22,6 +21,8 @@ pub(super) struct SchemeKeys {
     edges: Option<Vec<Scalar>>,
     /// Makes the cells at the walls and at the ends of regions about this many times narrower than those between.
     grading: Option<Scalar>,
+    /// The relative error of `model: kinetic` and of `kinetic: ordinates`. By default 1e-4.
+    pub accuracy: Option<Scalar>,
     /// The polynomial degree, 0 to 3. By default 2.
     degree: Option<Scalar>,
     /// By default 40, or as many more as the model needs.
@@ -84,7 +85,8 @@ impl SchemeKeys {
     }
 
     /// The scheme with every default written out.
-    pub fn resolve(&self, model: Model, resolver: Resolver) -> Result<Scheme, Fault> {
+    pub fn resolve(&self, choice: ModelChoice, resolver: Resolver) -> Result<Scheme, Fault> {
+        let model = choice.moments_of();
         let cells = resolver.count(&self.cells, "scheme.cells")?;
         let edges = self.edges.as_ref().map(|edges| resolver.numbers(edges, "scheme.edges")).transpose()?;
         let between_edges = edges.as_ref().map(|edges| edges.len().saturating_sub(1));
@@ -94,7 +96,7 @@ impl SchemeKeys {
             "scheme.cells",
             "`edges` gives another number of cells; remove one of the two keys",
         )?;
-        let cells = *required(&cells.or(between_edges), "scheme.cells")?;
+        let cells = *required(&cells.or(between_edges).or(choice.default_cells()), "scheme.cells")?;
         let mut defaults = match self.preset() {
             Preset::Paper => Scheme::new(cells),
             Preset::Recommended => Scheme::recommended(cells),

@@ -3,15 +3,16 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Fault;
 use super::case::{Resolver, required};
+use super::kinetic::Reference;
 use super::layout::Root;
 use super::problem::{ResolvedProblem, Vacuum};
 use super::scalar::Scalar;
+use super::scheme::SchemeKeys;
 use super::times::Times;
+use super::{Fault, ModelChoice};
 use crate::angular::{Ansatz, Model, ModelError};
 use crate::dg::{Input, Preview, Scheme, SolverError, TimeStepper, Unsteady, Warning};
-use crate::problem::KnownSolution;
 
 const MAX_CELLS: usize = 100_000;
 /// For the progress bar: about how many explicit steps a steady state, and implicit steps, are worth.
@@ -57,6 +58,12 @@ pub(crate) struct Simulation {
     pub problem: ResolvedProblem,
     pub scheme: Scheme,
     pub output: Output,
+    /// Of the kinetic solution, if the run needs one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accuracy: Option<f64>,
+    /// Whether that solution takes the place of a model.
+    #[serde(skip)]
+    pub is_kinetic: bool,
     #[serde(skip)]
     pub steps: f64,
     #[serde(skip)]
@@ -66,10 +73,17 @@ pub(crate) struct Simulation {
 impl Simulation {
     pub const MAX_STEPS: f64 = 1e7;
 
-    pub(super) fn new(root: &Root, model: Model, vacuum: Vacuum, resolver: Resolver) -> Result<Self, Fault> {
+    pub(super) fn new(
+        root: &Root,
+        choice: ModelChoice,
+        vacuum: Vacuum,
+        resolver: Resolver,
+    ) -> Result<Self, Fault> {
         let keys = required(&root.problem, "problem")?;
-        let scheme_keys = required(&root.scheme, "scheme")?;
-        let mut scheme = scheme_keys.resolve(model, resolver)?;
+        let (model, is_kinetic) = (choice.moments_of(), choice == ModelChoice::Kinetic);
+        let no_keys = SchemeKeys::default();
+        let scheme_keys = *required(&root.scheme.as_ref().or(is_kinetic.then_some(&no_keys)), "scheme")?;
+        let mut scheme = scheme_keys.resolve(choice, resolver)?;
         scheme.entropy = root.entropy.map_or(scheme.entropy, |word| word.0);
         let cells = scheme.cells;
         Fault::unless(
@@ -96,7 +110,9 @@ impl Simulation {
         }
         let output =
             root.output.as_ref().unwrap_or(&OutputKeys::default()).resolve(problem.final_time, resolver)?;
-        let mut simulation = Self { problem, scheme, output, steps: 0.0, warnings: Vec::new() };
+        let mut simulation =
+            Self { problem, scheme, output, accuracy: None, is_kinetic, steps: 0.0, warnings: Vec::new() };
+        simulation.plan_kinetic(resolver.optional(&scheme_keys.accuracy, "scheme.accuracy")?)?;
         let wants_ansatz = simulation.output.ansatz || simulation.output.exit;
         let no_ansatz = format!(
             "{model} is made of beams, so it has no values of psi to write; remove `ansatz` and `exit`, or use another model"
@@ -107,6 +123,8 @@ impl Simulation {
         if simulation.is_implicit() && scheme_keys.names_slope_limiter() {
             simulation.warnings.push(Warning::NoSlopeLimiter);
         }
+        // The kinetic solution chooses its own scheme, and warns of that one.
+        simulation.warnings.retain(|_| !is_kinetic);
         Ok(simulation)
     }
 
@@ -139,7 +157,9 @@ impl Simulation {
     /// Lets the solver look at the data, so that bad input is refused before any case runs.
     fn rehearse(&mut self, model: Model) -> Result<(), Fault> {
         let problem = self.problem.build();
-        if let Some(condition) = self.problem.kinetic.and_then(|known| known.unmet_condition(&problem)) {
+        if let Some(condition) =
+            self.problem.kinetic.and_then(|reference| reference.closed_form()?.unmet_condition(&problem))
+        {
             return Err(Fault::at(
                 "problem.kinetic",
                 format!("this solution needs {condition}; remove the key or change the problem"),
@@ -152,7 +172,7 @@ impl Simulation {
                 SolverError::NoSteadyState(Unsteady::DataChange).to_string(),
             )?;
             Fault::unless(
-                self.problem.kinetic != Some(KnownSolution::Ganapol),
+                self.problem.kinetic != Some(Reference::Ganapol),
                 "problem.kinetic",
                 "a pulse has no steady state to compare with; remove the key, or give a final time",
             )?;
@@ -232,6 +252,8 @@ fn blame(error: SolverError) -> Fault {
             Input::Edges => "scheme.edges",
             Input::Grading => "scheme.grading",
             Input::StepTolerance => "scheme.step_tolerance",
+            Input::Accuracy => "scheme.accuracy",
+            Input::ExitCosine => "output.exit",
             Input::Degree => "scheme.degree",
             Input::Tolerance => "scheme.tolerance",
             Input::Restart => "scheme.restart_iterations",

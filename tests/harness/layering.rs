@@ -4,8 +4,19 @@ use std::fs;
 
 use crate::support::{files_in, project};
 
-const LAYERS: [&str; 10] =
-    ["cli", "report", "experiment", "spec", "dg", "problem", "closure", "realizability", "angular", "simd"];
+const LAYERS: [&str; 11] = [
+    "cli",
+    "report",
+    "experiment",
+    "spec",
+    "kinetic",
+    "dg",
+    "problem",
+    "closure",
+    "realizability",
+    "angular",
+    "simd",
+];
 
 #[test]
 fn a_folder_imports_only_those_below_it() {

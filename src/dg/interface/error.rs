@@ -36,6 +36,8 @@ pub enum Input {
     StepTolerance,
     Beam,
     Reflection,
+    Accuracy,
+    ExitCosine,
 }
 
 impl Input {
@@ -85,6 +87,8 @@ impl fmt::Display for Input {
             Self::TvbConstant => "the TVB constant",
             Self::Beam => "the beam",
             Self::Reflection => "the share that a wall reflects",
+            Self::Accuracy => "the accuracy",
+            Self::ExitCosine => "an exit cosine",
             Self::MeanMargin => "the margin for cell means",
             Self::Edges => "a cell edge",
             Self::Grading => "the grading",

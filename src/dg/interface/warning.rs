@@ -47,6 +47,8 @@ pub enum Warning {
     NoSlopeLimiter,
     /// This share of the mass was moved to keep the density of an implicit solution positive.
     MassMoved { share: f64 },
+    /// The kinetic solution ran out of work with this relative error.
+    FellShort { estimate: f64, accuracy: f64 },
 }
 
 impl fmt::Display for Warning {
@@ -124,6 +126,10 @@ impl fmt::Display for Warning {
             Self::MassMoved { share } => write!(
                 f,
                 "the density was negative in places, and the share {share:.1e} of the mass was moved there; use more cells, a non-negative source, or shorter steps"
+            ),
+            Self::FellShort { estimate, accuracy } => write!(
+                f,
+                "the kinetic solution reached its limit of work with a relative error of about {estimate:.1e}, not {accuracy:e}; accept that as the accuracy, ask for fewer cells or later times, or run S_N on a mesh of your own"
             ),
             Self::PeakedKernel => f.write_str(
                 "the angular rule does not resolve the kernel's peak, so particles scatter at the wrong rate; use the recommended preset, or more angular nodes",

@@ -4,7 +4,11 @@ use std::ops::AddAssign;
 
 use serde::Serialize;
 
+use crate::angular::Side;
 use crate::closure::ClosureWork;
+
+/// A face is dark while it lets in less than this share of what the other does, as a floor does.
+const DARK: f64 = 1e-6;
 
 /// Counts of the work done and of every repair. Cells count once in each stage.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -86,4 +90,19 @@ pub struct Currents {
     /// The same for the other face.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub transmittance: Option<f64>,
+}
+
+impl Currents {
+    /// Left and right. `supplied` is the part of `inward` that the data bring.
+    pub(crate) fn new(supplied: [f64; 2], inward: [f64; 2], outward: [f64; 2]) -> Self {
+        let lit = Side::BOTH.into_iter().find(|&side| supplied[side.opposite()] < DARK * supplied[side]);
+        Self {
+            left_in: inward[Side::Left],
+            left_out: outward[Side::Left],
+            right_in: inward[Side::Right],
+            right_out: outward[Side::Right],
+            reflectance: lit.map(|side| outward[side] / supplied[side]),
+            transmittance: lit.map(|side| outward[side.opposite()] / supplied[side]),
+        }
+    }
 }

@@ -126,10 +126,24 @@ impl Uncollided {
         Ok(())
     }
 
+    /// At t = 0 a pulse is a point, so it is shown a moment later.
+    fn shown(&self, when: When) -> When {
+        if when == When::At(0.0) { When::At(1e-15 * self.grid.mesh.length()) } else { when }
+    }
+
+    /// Visits x, μ and the mass of points that integrate the rays over a `part` of `cell`.
+    pub fn visit(&self, when: When, cell: usize, part: [f64; 2], mut visit: impl FnMut(f64, f64, f64)) {
+        let when = self.shown(when);
+        for ray in &self.rays {
+            ray.sample_part(when, cell, part, |sample| {
+                visit(sample.x, ray.direction(when, sample.x), sample.mass)
+            });
+        }
+    }
+
     /// Adds the projection of the rays' moments.
     pub fn add_to(&self, when: When, field: &mut Field) {
-        // At t = 0 a pulse is a point, so it is shown a moment later.
-        let when = if when == When::At(0.0) { When::At(1e-15 * self.grid.mesh.length()) } else { when };
+        let when = self.shown(when);
         for (cell, ray) in (0..field.cells()).flat_map(|cell| self.rays.iter().map(move |ray| (cell, ray))) {
             let mut modes = vec![Modes::new(&self.grid, cell); self.basis.len()];
             ray.sample(when, cell, |sample| {

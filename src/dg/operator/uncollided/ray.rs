@@ -143,13 +143,25 @@ impl Ray {
     }
 
     /// Visits quadrature points that integrate the ray's density over `cell`, fronts and steep decay included.
-    pub fn sample(&self, when: When, cell: usize, mut visit: impl FnMut(Sample)) {
+    pub fn sample(&self, when: When, cell: usize, visit: impl FnMut(Sample)) {
+        self.sample_part(when, cell, [f64::MIN, f64::MAX], visit);
+    }
+
+    /// The same for the part of the cell between `left` and `right`.
+    pub fn sample_part(
+        &self,
+        when: When,
+        cell: usize,
+        [left, right]: [f64; 2],
+        mut visit: impl FnMut(Sample),
+    ) {
         let mut cuts = Vec::new();
         for (segment, side) in
             self.track.segments(cell).iter().flat_map(|segment| Side::BOTH.map(|side| (segment, side)))
         {
             // The part of the segment on this side of the origin, as distances from it.
-            let [one, other] = [segment.from, segment.to].map(|x| ((x - self.origin) * side.sign()).max(0.0));
+            let [one, other] = [segment.from, segment.to]
+                .map(|x| ((x.clamp(left, right) - self.origin) * side.sign()).max(0.0));
             let (near, far) = (one.min(other), one.max(other));
             if near == far {
                 continue;
