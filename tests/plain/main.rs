@@ -59,7 +59,7 @@ fn the_plane_source_agrees_without_a_slope_limiter() {
 }
 
 /// From M3 on, the beams' eigenvectors have condition numbers near κ_jac. The slope limiter jumps there, and the two
-/// implementations drift apart by about 1e-3. There the library is held to the kinetic solution instead.
+/// implementations drift apart by up to 1e-2. Those runs are held to the kinetic solution instead.
 #[test]
 fn two_beams_agree() {
     compare::<2>(&TWO_BEAMS, settings(Basis::Full, 30, 0.7), LIMITED_GAP);
