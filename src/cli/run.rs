@@ -56,7 +56,13 @@ pub(super) fn run(arguments: &Run, catalogue: &Catalogue) -> Result<(), Failure>
 pub(super) fn warn(specs: &[Spec]) {
     for spec in specs {
         let warnings = spec.cases.iter().filter_map(|case| case.simulation()).flat_map(|run| &run.warnings);
-        for warning in warnings.map(ToString::to_string).collect::<IndexSet<_>>() {
+        for warning in spec
+            .notice
+            .into_iter()
+            .map(String::from)
+            .chain(warnings.map(ToString::to_string))
+            .collect::<IndexSet<_>>()
+        {
             complain(&format!("warning: {}: {warning}", spec.name));
         }
     }

@@ -13,6 +13,7 @@ mod key;
 mod kinetic;
 mod layout;
 mod mesh;
+mod migration;
 mod presentation;
 mod problem;
 mod published;
@@ -54,14 +55,17 @@ pub(crate) struct Spec {
     pub corrections: IndexMap<Name, Correction>,
     pub comparisons: Vec<(Comparison, Published)>,
     pub claims: Vec<Claim>,
+    /// How a spec of an earlier version was read, if that is worth a warning.
+    pub notice: Option<&'static str>,
     document: document::Document,
 }
 
 impl Spec {
     /// Reads a spec, applies the `overrides`, and checks every case.
     pub fn load(source: &Source, overrides: &[Override]) -> Result<Self, SpecError> {
-        let document = document::Document::read(source, overrides)?;
+        let mut document = document::Document::read(source, overrides)?;
         let mut root: layout::Root = document.typed()?;
+        let notice = migration::keep_the_papers_scheme(&root, &mut document.tree);
         let cases = sweep::expand(&document, &root)?;
         let name = root
             .name
@@ -82,6 +86,7 @@ impl Spec {
             comparisons: root.comparisons.into_iter().map(read).collect::<Result<_, _>>()?,
             corrections: root.corrections,
             claims: root.claims,
+            notice,
             tables,
             name,
             cases,

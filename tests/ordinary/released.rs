@@ -11,6 +11,9 @@ fn unedited_specs_of_the_first_release_still_pass_their_diff() {
         sandbox.write(file.strip_prefix(&folder).unwrap().to_str().unwrap(), fs::read(&file).unwrap());
     }
     let specs = "manufactured-solution.yaml regularization.yaml extensions/dune-gdt.yaml extensions/forward-scattering.yaml";
-    sandbox.run(0, &format!("run {specs}"));
+    assert_says(
+        &sandbox.run(0, &format!("run {specs}")),
+        &["manufactured-solution: its corrections have no `kind`"],
+    );
     assert_says(&sandbox.run(0, &format!("diff {specs}")), &[" 0 differ, 0 are missing"]);
 }
