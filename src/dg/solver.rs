@@ -224,9 +224,9 @@ impl Solver {
             return Ok(());
         }
         let mass_before = self.field().mass();
-        let Self { slots, scratch, all_points, clock, .. } = self;
+        let Self { slots, scratch, all_points, clock, floor, .. } = self;
         with_team(parts, slots, &mut scratch[..1], |team| {
-            Marcher { team, clock, all_points: all_points.as_mut() }.raise_floor(density)
+            Marcher { team, clock, all_points: all_points.as_mut() }.raise_floor([*floor, density])
         })?;
         self.floor = density;
         self.initial_mass += self.field().mass() - mass_before;

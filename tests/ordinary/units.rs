@@ -65,6 +65,9 @@ fn a_spec_gets_the_floor_the_vacuum_and_the_limiter_that_it_names() {
         1e-12,
         "vacuum",
     );
+    let lit = "domain: [0, 1], final_time: 0.01, initial: vacuum, boundary: {left: 1, right: vacuum}";
+    let faint = run_with("M1", lit, "cells: 50", "constants: {vacuum: 1e-20}");
+    assert_close(faint.last_cell(), 2e-20, 1e-6, "a vacuum below the default floor");
     assert_eq!(quiet("P1", still, "cells: 4").last("mass"), 0.0);
     let scheme = &quiet("P1", still, "cells: 4, tvb_constant: 7").summary["parameters"]["scheme"];
     assert_eq!((&scheme["slope_limiter"], &scheme["tvb_constant"]), (&"minmod".into(), &7.0.into()));

@@ -18,11 +18,11 @@ pub(crate) fn floor_density(typical: f64, depth: f64) -> f64 {
     SHARE * typical * (HARMLESS_DEPTH - depth).min(0.0).exp()
 }
 
-/// Adds the isotropic `density` to the cells that hold less.
+/// Adds the isotropic density `to` in the cells that hold no more than the floor `from`. Data are never buried.
 #[inline(always)]
-pub(crate) fn raise_floor<V: Vector>(density: f64, isotropic: &[f64], block: &mut Block) {
-    let dark = V::load(block.coefficients[0]).below(density) & block.lanes();
+pub(crate) fn raise_floor<V: Vector>([from, to]: [f64; 2], isotropic: &[f64], block: &mut Block) {
+    let dark = V::load(block.coefficients[0]).below(4.0 * from) & block.lanes();
     for (mean, isotropic) in V::view_mut(&mut block.coefficients).iter_mut().zip(isotropic) {
-        *mean = *mean + V::splat(density * isotropic).only(dark);
+        *mean = *mean + V::splat(to * isotropic).only(dark);
     }
 }

@@ -61,10 +61,10 @@ impl Marcher<'_, '_> {
         self.limit_and_close(Closing::at(0.0))
     }
 
-    /// Adds the isotropic `density` to the cells that hold less.
-    pub fn raise_floor(&mut self, density: f64) -> Result<(), SolverError> {
+    /// Raises the cells that are at the first of the `floors` to the second.
+    pub fn raise_floor(&mut self, floors: [f64; 2]) -> Result<(), SolverError> {
         let t = self.clock.time;
-        self.team.run(Pass::RaiseFloor { t, density })?;
+        self.team.run(Pass::RaiseFloor { t, floors })?;
         self.limit_and_close(Closing::at(t))
     }
 

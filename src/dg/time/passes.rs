@@ -42,8 +42,8 @@ pub(crate) struct TimeStep {
 pub(crate) enum Pass {
     /// Projects the initial data.
     Start,
-    /// Adds this isotropic density to the cells that hold less.
-    RaiseFloor { t: f64, density: f64 },
+    /// Raises the cells that are at the first of these floors to the second.
+    RaiseFloor { t: f64, floors: [f64; 2] },
     /// One stage of a Runge-Kutta step.
     Stage { stage: Stage, terms: Terms, step: TimeStep },
     /// The exact collision step from `t` to `t + dt`.
@@ -70,8 +70,8 @@ impl Job for Discretization {
                 dispatch!(self.path, V => self.initial.project::<V>(&self.operator.grid, block, scratch))?;
                 self.publish_means(0.0, block, scratch)
             }
-            Pass::RaiseFloor { t, density } => {
-                dispatch!(self.path, V => raise_floor::<V>(density, &self.basis.isotropic, block));
+            Pass::RaiseFloor { t, floors } => {
+                dispatch!(self.path, V => raise_floor::<V>(floors, &self.basis.isotropic, block));
                 self.publish_means(t, block, scratch)
             }
             Pass::Stage { stage, terms, step } => {
