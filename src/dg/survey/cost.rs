@@ -30,7 +30,7 @@ impl Survey<'_> {
             && implicit_bytes(mesh.cells, scheme.degree + 1, moments) <= MOST_BYTES;
         // The cost of an implicit step, in explicit ones. Its matrices soon outweigh a linear closure.
         let unknowns = ((scheme.degree + 1) * moments) as f64;
-        let price = if self.parts.nature.linear { 30.0 + 5.0 * unknowns } else { 30.0 + unknowns };
+        let price = if self.parts.nature.linear { 15.0 + 2.0 * unknowns } else { 30.0 + unknowns };
         let (span, steps, medium_changes) =
             (to - from, &self.parts.steps, self.parts.operator.medium.unsteady);
         let affordable = steps.explicit_steps(from, to) / (FAR_DEARER * price);
