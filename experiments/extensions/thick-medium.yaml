@@ -1,47 +1,60 @@
-# With split collisions the time step does not feel the scattering. The price shows in the figure.
+# Light soaks into a scattering slab for the time 0.15/ε. No time stepper is named, so a thick slab gets implicit steps.
+# `exact` is the diffusion limit at that time, as a Fourier series.
 name: thick-medium
-title: Split collisions in a thick medium
+title: Implicit steps in a thick medium
 
+constants:
+  eps: 1e-4
+  q: exp(-pi^2 * 0.15 / 3)
 problem:
-  domain: [-1, 1]
-  final_time: 0.5
-  sigma_s: 1
-  initial: vacuum + exp(-100 * x^2)
-  boundary: vacuum
+  domain: [0, 1]
+  final_time: 0.15 / eps
+  sigma_s: 1 / eps
+  boundary: {left: 1}
+  exact: >-
+    1 - x - 2 / pi * (q * sin(pi * x) + q^4 * sin(2 * pi * x) / 2 + q^9 * sin(3 * pi * x) / 3
+    + q^16 * sin(4 * pi * x) / 4 + q^25 * sin(5 * pi * x) / 5)
 
-model: M3
-scheme: {cells: 100}
+model: M1
+scheme: {cells: 40}
 sweep:
-  scheme.collisions: [explicit, split]
-  problem.sigma_s: [1, 100, 1e4]
+  model: [M1, M3, MM2, P3, S8]
+  constants.eps: [1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8]
 
 tables:
   - name: thick-medium
-    title: Split collisions
-    caption: Steps taken and the peak density at t = 0.5.
-    columns: [collisions, sigma_s, steps, {field: peak, digits: 5}, regularizations, mean_repairs]
+    title: Implicit steps in a thick medium
+    caption: The largest distance of u₀ from the diffusion limit on 40 cells, and the steps taken.
+    columns: [{field: eps, label: ε}, model, {field: linf, label: distance, digits: 2}, steps]
+    pivot: {rows: [eps], across: model, blocks: [[linf], [steps]]}
 
 figures:
   - name: thick-medium
-    title: Split collisions
-    caption: A Gaussian after t = 0.5. Splitting keeps the step long, and follows the explicit solution.
+    title: Implicit steps in a thick medium
+    caption: The slab at t = 0.15/ε. Explicit steps grow in number like 1/ε², until the default scheme turns to implicit ones.
     panels:
-      - x: {field: x, range: [-0.7, 0.7]}
+      - title: M₃
+        x: {field: x}
         y: {field: u0, label: density u₀}
-        curves:
-          - {data: solution, where: {collisions: split}, label: "split, σ = {sigma_s}"}
-          - {data: solution, where: {collisions: explicit, sigma_s: 1}, label: explicit, style: reference}
-          - {data: solution, where: {collisions: explicit, sigma_s: [100, 1e4]}, label: "", style: reference}
+        curves: [{data: solution, where: {model: M3, eps: [1e-1, 1e-2, 1e-8]}, label: "ε = {eps}"}]
+      - title: Distance from the limit
+        x: &eps {field: eps, label: ε, log: true}
+        y: {field: linf, label: largest distance in u₀, log: true}
+        curves: [{by: [model], style: both}]
+      - title: Time steps
+        x: *eps
+        y: {field: steps, log: true}
+        curves: [{by: [model], style: both}]
 
 claims:
-  - says: Split collisions take as many steps for σ = 1e4 as for σ = 1 (ratio)
-    field: steps
-    where: {collisions: split, sigma_s: 1e4}
-    over: {collisions: split, sigma_s: 1}
-    equals: 1
+  - says: In thick media u₀ is within 1e-3 of the limit, everywhere
+    field: linf
+    where: {eps: [1e-4, 1e-6, 1e-8]}
+    at_most: 1e-3
     threshold: ours
-  - says: No mean leaves the realizable set
-    field: mean_repairs
-    where: {collisions: split}
-    equals: 0
+  - says: ε = 1e-8 takes no more steps than ε = 1e-4 (ratio)
+    field: steps
+    where: {eps: 1e-8}
+    over: {eps: 1e-4}
+    at_most: 1
     threshold: ours
