@@ -24,9 +24,7 @@ fn the_models_of_a_sweep_get_the_kinetic_solution_beside_them() {
     let sandbox = Sandbox::with(format!("{SLAB}scheme: {{cells: 20}}\nsweep: {{model: [P1, S32, kinetic]}}"));
     sandbox.run(0, "run slab.yaml");
     let error = |model: &str| {
-        sandbox.summary(&format!("slab/{model}"))["results"]["snapshots"][0]["kinetic"]["relative_l1"]
-            .as_f64()
-            .unwrap()
+        sandbox.summary(&format!("slab/{model}"))["snapshots"][0]["kinetic"]["relative_l1"].as_f64().unwrap()
     };
     assert!(error("P1") > 1e-2 && error("S32") < 1e-3 && error("kinetic") == 0.0);
     assert_eq!(sandbox.read("results/slab/P1/kinetic.csv"), sandbox.read("results/slab/kinetic/kinetic.csv"));
