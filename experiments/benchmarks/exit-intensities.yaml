@@ -28,7 +28,7 @@ figures:
     title: Exit intensities
     caption: ψ that leaves the slab when ψ = 1 enters on the left, and the same from beams by reciprocity.
     panels:
-      - x: {field: mu, label: μ, range: [0, 1]}
+      - x: {field: mu, label: μ, range: [0.01, 1]}
         y: {field: psi, label: transmitted ψ, range: [0, 0.3]}
         curves:
           - {data: exit, where: {variant: diffuse}, label: along the ray}
