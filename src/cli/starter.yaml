@@ -1,15 +1,16 @@
-# A beam enters a scattering slab. `slab-moments schema` describes every key.
+# Light enters a scattering slab. `slab-moments schema` describes every key.
 name: my-slab
 problem:
   domain: [0, 1]
-  final_time: 1
-  sigma_a: 0.5                     # numbers, or formulas in x
+  final_time: 1                    # or `steady`, with no output times
+  sigma_a: 0.5                     # numbers, or formulas in t and x
   sigma_s: 2
-  initial: 0                       # a density: a formula in x and mu
-  boundary:                        # densities in t and mu, or `reflecting`
+  initial: vacuum                  # a density: a formula in x and mu
+  boundary:                        # densities in t and mu, `reflecting`, or {beam: {mu: 0.6, current: 1}}
     left: "exp(-20 * (mu - 1)^2)"
     right: vacuum
-model: M3                          # M<N>, MM<N> or P<N>
-scheme: {cells: 100}
+  kinetic: ordinates               # the transport solution beside the model's, and the error against it
+model: M3                          # or MM2, K2, P7, FP7, S8, HFM8, ...
+scheme: {cells: 100, accuracy: 1e-2}
 output: {times: [0.25, 0.5, 1]}
 # sweep: {model: [M1, M3, P15]}
