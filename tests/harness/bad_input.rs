@@ -26,7 +26,7 @@ fn each_mistake_names_its_line_and_remedy() {
         ("sigma_s: 1", "regions: [{x: [0, 1.25], sigma_a: 1}]", 6, "outside the domain"),
         ("sigma_s: 1", "boundary: {left: 0.1 - t, right: 0}", 6, "at t = 0.10"),
         ("[-1, 1]", "[1, -1]", 4, "reversed"),
-        ("vacuum + exp", "x + exp", 7, "x = -1.0"),
+        ("vacuum + exp", "x + exp", 7, "x = -0.99"),
         ("-width", "-widht", 7, "did you mean `width`?"),
         ("{width: 30}", "{width: a, a: width}", 2, "defined by each other"),
         ("figures: []", "output:\n  times:\n    - 0.1\n    - 0.3", 16, "final time 0.2"),

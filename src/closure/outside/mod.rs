@@ -9,7 +9,7 @@ use crate::angular::Model;
 /// Why a [`MomentClosure`] could not close its points. It ends the run.
 pub type ClosureFault = Box<dyn std::error::Error + Send + Sync>;
 
-/// A moment closure, for [`Solver::with_closure`](crate::Solver::with_closure).
+/// A moment closure, for `Solver::with_closure`.
 ///
 /// Only the basis and the flux are required. The ansatz, the realizable set and the characteristic
 /// fields are those of the built-in model, unless the closure gives its own.

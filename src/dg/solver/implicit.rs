@@ -171,7 +171,7 @@ impl Solver {
                     watch.has_settled(slots, clock.time, *tolerance)
                         && survey.data_have_settled(clock.time, *horizon, *tolerance / 2.0)
                 });
-                if is_steady || step.stopped.into_inner() {
+                if is_steady || step.is_stopped() {
                     return Ok(is_steady);
                 }
             }

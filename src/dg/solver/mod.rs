@@ -1,11 +1,12 @@
 //! The time loop.
 
 mod implicit;
+mod observer;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use implicit::Implicit;
+pub use observer::{Observer, Step};
 
 use super::data::LOWEST_FLOOR;
 use super::grid::Field;
@@ -19,7 +20,7 @@ use super::time::{Clock, Marcher, SteadyWatch};
 use crate::angular::Model;
 use crate::closure::{Adapter, MomentClosure};
 use crate::problem::Problem;
-use crate::simd::{Dispatcher, LANES, Lanes, VectorPath};
+use crate::simd::{Dispatcher, Lanes, VectorPath};
 
 /// A thread is worth its barriers from about this many blocks on.
 const BLOCKS_PER_THREAD: usize = 4;
@@ -40,52 +41,6 @@ pub struct Execution {
 impl Default for Execution {
     fn default() -> Self {
         Self { threads: usize::MAX, path: VectorPath::best() }
-    }
-}
-
-/// A finished time step, as an [`Observer`] sees it.
-pub struct Step<'a> {
-    readout: Readout<'a>,
-    stopped: AtomicBool,
-}
-
-impl<'a> Step<'a> {
-    fn new(setup: &'a Setup, slots: &'a [Slot<Block>], clock: &Clock) -> Self {
-        Self { readout: Readout::new(setup, slots, clock), stopped: AtomicBool::new(false) }
-    }
-
-    /// The time reached.
-    pub fn time(&self) -> f64 {
-        self.readout.t
-    }
-
-    /// The solution now.
-    pub fn field(&self) -> Field {
-        self.readout.field()
-    }
-
-    /// Ends the run after this step. The solver can be advanced again later.
-    pub fn stop(&self) {
-        self.stopped.store(true, Relaxed);
-    }
-
-    /// Writes each cell's largest realizability limiter θ since the last call.
-    pub fn take_theta(&self, theta: &mut [f64]) {
-        for (slot, theta) in self.readout.slots.iter().zip(theta.chunks_mut(LANES)) {
-            Lanes::deinterleave(&[std::mem::take(&mut slot.lock().theta)], theta);
-        }
-    }
-}
-
-/// Is told of each time step. Any `FnMut(&Step)` is one.
-pub trait Observer {
-    /// Called after each step.
-    fn step(&mut self, step: &Step);
-}
-
-impl<F: FnMut(&Step)> Observer for F {
-    fn step(&mut self, step: &Step) {
-        self(step);
     }
 }
 
@@ -267,7 +222,7 @@ impl Solver {
                         return Ok(true);
                     }
                 }
-                if step.stopped.into_inner() {
+                if step.is_stopped() {
                     break;
                 }
             }
