@@ -1,6 +1,7 @@
 //! The default limiters spare what is right, and let steady problems settle.
 
-use crate::run::{assert_close, quiet, run_with};
+use crate::run::{assert_close, quiet, run_with, says};
+use crate::support::assert_says;
 
 #[test]
 fn steady_problems_settle_on_the_right_last_cell() {
@@ -61,4 +62,12 @@ fn a_smooth_solution_is_left_alone_and_a_step_hardly_overshoots() {
     // Two steps of height 0.7 run apart, so the total variation is 2.8.
     let excess = |scheme| wave("0.3 + 0.7 * (abs(x - 0.5) < 0.1)", scheme).last("total_variation") - 2.8;
     assert!(excess("cells: 50") < excess("cells: 50, slope_limiter: none") / 4.0);
+}
+
+#[test]
+fn a_limiter_that_never_lets_go_is_warned_of() {
+    // The absorber's cells are five mean free paths wide.
+    let problem = "domain: [0, 1], final_time: 3, boundary: {right: reflecting}, \
+        regions: [{x: [0, 0.15], sigma_a: 110}, {x: [0.15, 0.45], sigma_a: 0.2, source: 1}, {x: [0.45, 1], sigma_s: 3}]";
+    assert_says(&says(0, "M7", problem, "cells: 20"), &["still flattens the cell", "more cells"]);
 }

@@ -31,6 +31,8 @@ pub enum Warning {
     InterfaceInCell { input: Input, x: f64, thickness: f64 },
     /// Degree 0, or `split` collisions, add `excess` times the true diffusion.
     FalseDiffusion { excess: f64, split: bool },
+    /// Long after the first fronts, the realizability limiter still flattens the cell at `x` in every step.
+    StillLimited { x: f64 },
     /// Some of the solution is set by the floor, and not by the data.
     FloorShows { floor: f64 },
     /// The paper's preset stopped at a steady state with this relative change still possible.
@@ -102,6 +104,10 @@ impl fmt::Display for Warning {
             Self::FalseDiffusion { excess, split: false } => write!(
                 f,
                 "in this thick medium, degree 0 adds {excess:.2e} times the true diffusion; use degree 1 or more"
+            ),
+            Self::StillLimited { x } => write!(
+                f,
+                "the realizability limiter still flattens the cell at x = {x:.4e} in every step, which can cost several per cent from there on; use more cells, or `final_time: steady`"
             ),
             Self::FloorShows { floor } => write!(
                 f,
