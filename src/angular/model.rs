@@ -105,6 +105,7 @@ impl Model {
     }
 
     /// Whether the model is defined with the kinetic flux, as discrete ordinates are with upwinding.
+    #[cfg(feature = "spec")]
     pub(crate) fn prefers_kinetic_flux(self) -> bool {
         self.ansatz() == Ansatz::Nodal
     }

@@ -108,6 +108,7 @@ impl Function {
     }
 
     /// A sampler that brings its own memory, for use outside the time loop.
+    #[cfg(feature = "spec")]
     pub fn tabulator(&self, angles: &[f64], path: Dispatcher) -> impl Fn(f64, &Lanes) -> Vec<Lanes> + use<> {
         let (sampler, count) = (self.sampler(angles, path), angles.len());
         move |t, x| {
