@@ -123,7 +123,7 @@ pub enum SolverError {
     #[error("this processor cannot run the {0} path")]
     Unavailable(VectorPath),
     #[error(
-        "the closure failed at t = {t:.6} in cell {cell} (x = {x:.6}) despite regularization; use a positive mean margin, a shorter time step, a lower order or a larger last regularization"
+        "the closure failed at t = {t:.6} in cell {cell} (x = {x:.6}) despite regularization; use a lower order, a shorter time step, a positive mean margin, or regularizations that go on to 1, such as [1e-8, 1e-4, 1e-2, 1]"
     )]
     Closure { t: f64, cell: usize, x: f64 },
     #[error(
