@@ -3,8 +3,9 @@
     pip install PythonicDISORT nanodisort
     OMP_NUM_THREADS=1 python scripts/compare_peers.py [SLABS.csv]
 
-Each program is timed warm and in its own process, and the best time counts. The peers are given the fewest streams
-that meet the accuracy, which takes knowing the answer. Our time includes finding that number, and the error estimate.
+Each program is timed warm and in its own process, and the best time counts. The peers are given the fewest
+streams that meet the accuracy, which takes knowing the answer. Our time includes finding that number, and the
+error estimate.
 """
 
 import argparse
@@ -46,7 +47,9 @@ def kernel_moments(text: str) -> np.ndarray:
         return g ** np.arange(count)
     moments = {"isotropic": [1.0], "rayleigh": [1.0, 0.0, 0.1]}.get(text)
     if moments is None:
-        moments = [float(row["beta_l"]) / (2 * int(row["l"]) + 1) for row in read_rows(Path(text).read_text())]
+        moments = [
+            float(row["beta_l"]) / (2 * int(row["l"]) + 1) for row in read_rows(Path(text).read_text())
+        ]
     return np.pad(moments, (0, count))[:count]
 
 
@@ -66,7 +69,9 @@ class Slab:
         thicknesses, albedos = np.array([layer.split(":") for layer in row["layers"].split()], float).T.copy()
         reference = float(row["reflectance"]), float(row["transmittance"])
         floor = parameter(row["floor"]) or 0.0
-        return cls(thicknesses, albedos, kernel_moments(row["kernel"]), parameter(row["light"]), floor, reference)
+        return cls(
+            thicknesses, albedos, kernel_moments(row["kernel"]), parameter(row["light"]), floor, reference
+        )
 
     def light(self) -> tuple[float, float, float]:
         """The beam's cosine and intensity, and the isotropic intensity."""
@@ -132,8 +137,12 @@ def best_time(peer: Callable[[Slab, int], Callable[[], Shares]], slab: Slab) -> 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("slabs", nargs="?", type=Path, default=PROJECT / "experiments/benchmarks/steady-slabs.csv")
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "slabs", nargs="?", type=Path, default=PROJECT / "experiments/benchmarks/steady-slabs.csv"
+    )
     parser.add_argument("--bench", help="the built benchmark, in place of `cargo bench --bench kinetic`")
     arguments = parser.parse_args()
     bench = [arguments.bench] if arguments.bench else ["cargo", "bench", "--bench", "kinetic", "--"]
