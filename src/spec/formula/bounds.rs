@@ -12,6 +12,8 @@ const MOST_CHANGE: f64 = 2.0;
 const LOW_DEGREE: f64 = 8.0;
 /// exp of less than this is zero.
 const UNDERFLOW: f64 = -746.0;
+/// exp of more than this is infinite.
+const OVERFLOW: f64 = 710.0;
 /// How many parts of the other axes may be bounded on their own.
 const MOST_PARTS: usize = 100;
 
@@ -54,7 +56,7 @@ impl Expression {
                 let [low, high] = region.range(own);
                 let (change, texture) =
                     if own == axis { (high - low, Texture::Smooth) } else { (0.0, Texture::Constant) };
-                Bounds { low, high, change, moves: own != axis && low < high, texture }
+                Bounds { low, high, change, moves: own != axis && low < high, is_cosh: false, texture }
             }
             Self::Apply(operation, arguments) => apply(*operation, |i| arguments[i].bounds(axis, region)),
         }
@@ -70,6 +72,8 @@ struct Bounds {
     change: f64,
     /// Whether it also depends on another axis.
     moves: bool,
+    /// Whether it is a power of cosh. That has no units, so a large value lies far from the feature.
+    is_cosh: bool,
     texture: Texture,
 }
 
@@ -112,14 +116,22 @@ fn apply(operation: Operation, argument: impl Fn(usize) -> Bounds) -> Bounds {
         Operation::Sinh | Operation::Cosh => {
             let nearest = if operation == Operation::Cosh { a.abs() } else { a };
             let image = a.image(value(nearest.low), value(nearest.high), a.most().cosh());
-            image.smooth_if(a.change <= 1.0 + a.least() / 2.0 || a.least() > -UNDERFLOW)
+            let image = Bounds { is_cosh: operation == Operation::Cosh, ..image };
+            image.smooth_if(a.change <= 1.0 + a.least() / 2.0 || a.least() > OVERFLOW)
         }
     }
 }
 
 impl Bounds {
     fn exactly(value: f64) -> Self {
-        Self { low: value, high: value, change: 0.0, moves: false, texture: Texture::Constant }
+        Self {
+            low: value,
+            high: value,
+            change: 0.0,
+            moves: false,
+            is_cosh: false,
+            texture: Texture::Constant,
+        }
     }
 
     /// The largest and the least absolute value.
@@ -149,7 +161,7 @@ impl Bounds {
         let (low, high) =
             if known { (one.min(other), one.max(other)) } else { (f64::NEG_INFINITY, f64::INFINITY) };
         let change = if self.texture == Texture::Constant { 0.0 } else { change.min(high - low) };
-        Self { low, high, change, ..self }
+        Self { low, high, change, is_cosh: false, ..self }
     }
 
     /// A function of this value, with the given extremes and largest slope.
@@ -245,6 +257,9 @@ impl Bounds {
         if self.high < UNDERFLOW {
             return Self::exactly(0.0);
         }
+        if self.low > OVERFLOW {
+            return Self::exactly(f64::INFINITY);
+        }
         // Far down a flank, a piece holds so little that it may be longer.
         let allowed = MOST_CHANGE + (-self.high).max(0.0) / 2.0;
         self.image(self.low.exp(), self.high.exp(), self.high.exp()).smooth_if(self.change <= allowed)
@@ -264,7 +279,12 @@ impl Bounds {
             (true, false) => self.image(self.low.powf(n), self.high.powf(n), slope),
             (false, _) => self.image(least.powf(n), most.powf(n), slope),
         };
-        if n > LOW_DEGREE {
+        let image = Self { is_cosh: self.is_cosh && n > 0.0, ..image };
+        if self.is_cosh && n < 0.0 {
+            // As exp(n·ln a), on its way down.
+            let fall = -n * (most.min(f64::MAX).ln() - least.ln());
+            image.smooth_if(fall <= MOST_CHANGE - n * least.ln() / 2.0)
+        } else if n > LOW_DEGREE {
             // As exp(n·ln a).
             image.smooth_if(n * self.change <= most * (MOST_CHANGE + (-n * most.ln()).max(0.0) / 2.0))
         } else {
@@ -342,6 +362,13 @@ mod tests {
             assert!(pieces.len() < 400, "{text}: {}", pieces.len());
             assert!(pieces.iter().all(|piece| piece.texture <= Texture::Smooth), "{text}");
         }
+    }
+
+    #[test]
+    fn a_steep_logistic_step_is_cut_only_until_its_exponential_overflows() {
+        let (pieces, integral) = in_time("1 / (1 + exp((t - 0.3) / 1e-6))");
+        assert!((integral / 0.3 - 1.0).abs() < 1e-9, "{integral}");
+        assert!(pieces.len() < 4 * super::OVERFLOW as usize, "{}", pieces.len());
     }
 
     #[test]
