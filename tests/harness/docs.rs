@@ -77,3 +77,12 @@ fn links_lead_somewhere() {
         }
     }
 }
+
+#[test]
+fn no_two_shipped_specs_share_a_name() {
+    let mut specs = files_in(&project("experiments"));
+    specs.retain(|file| file.extension().is_some_and(|extension| extension == "yaml"));
+    let names: std::collections::HashSet<_> = specs.iter().map(|spec| spec.file_stem()).collect();
+    assert!(specs.len() > 20);
+    assert_eq!(names.len(), specs.len(), "they would overwrite each other's results");
+}

@@ -1,7 +1,7 @@
 # Reed (1971): a thick source, an absorber, a void and a scatterer. The converged transport solution, which we computed
 # with 256 ordinates a side and no error in x, has u₀ = 1.1063818 in the void.
 # The other M_N are left out: Newton's method is slow or fails for them here, and marching takes far longer.
-name: reed
+name: reed-closures
 title: Closures on Reed's problem
 
 problem:
@@ -20,7 +20,7 @@ sweep:
   model: [S32, S4, P1, P3, P7, M2, MM2, MM4]
 
 tables:
-  - name: reed
+  - name: reed-closures
     title: Closures on Reed's problem
     caption: The steady state on 100 graded cells. S32 stands for the transport solution.
     columns:
@@ -32,7 +32,7 @@ tables:
       - iterations
 
 figures:
-  - name: reed
+  - name: reed-closures
     title: Closures on Reed's problem
     caption: The steady density. The void lies between x = 3 and 5.
     panels:
