@@ -25,6 +25,7 @@ pub(crate) struct EntropyClosure {
     empty_share: f64,
     scratch: Scratch,
     cone_scratch: Vec<Lanes>,
+    multipliers: Vec<Lanes>,
     fields: Characteristics<Lanes>,
 }
 
@@ -37,6 +38,7 @@ impl EntropyClosure {
             empty_share: optimizer.empty_share(),
             scratch: Scratch::new(&basis),
             cone_scratch: Lanes::zeros(2 * n),
+            multipliers: Lanes::zeros(n),
             fields: Characteristics { right: Lanes::zeros(n * n), left: Lanes::zeros(n * n) },
             basis,
             path,
@@ -101,9 +103,9 @@ impl BatchClosure for EntropyClosure {
     }
 
     fn multipliers(&mut self, lane: usize, memory: &mut Memory) -> Multipliers {
-        let mut all = Lanes::zeros(self.basis.len());
-        dispatch!(self.path, V => self.solver.multipliers(&mut memory.warm, &self.scratch.step, V::view_mut(&mut all)));
-        let mut values: Vec<f64> = Lanes::column(&all, lane).collect();
+        let all = &mut self.multipliers;
+        dispatch!(self.path, V => self.solver.multipliers(&mut memory.warm, &self.scratch.step, V::view_mut(all)));
+        let mut values: Vec<f64> = Lanes::column(all, lane).collect();
         if self.solver.entropy == Entropy::MaxwellBoltzmann {
             values[0] += self.scratch.density.0[lane].ln();
         }
