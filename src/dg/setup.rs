@@ -122,8 +122,11 @@ impl Setup {
     }
 
     /// An adapter for the user's closure, if that takes all points at once.
-    pub fn all_points(&self, own: Option<Arc<dyn MomentClosure>>) -> Option<Adapter> {
-        own.filter(|own| own.takes_all_points()).map(|own| Adapter::new(own, self.closure.fork()))
+    pub fn all_points(&self) -> Option<Adapter> {
+        self.own
+            .clone()
+            .filter(|own| own.takes_all_points())
+            .map(|own| Adapter::new(own, self.closure.fork()))
     }
 
     /// The working memory of implicit solves, which is made when it is first needed.
@@ -134,7 +137,7 @@ impl Setup {
         let Discretization { basis, scheme, path, .. } = &self.discretization;
         let exact = Scheme { tolerance: scheme.tolerance.min(CLOSURE_TOLERANCE), ..scheme.clone() };
         let closure = new_closure(basis, self.own.clone(), &exact, *path)?;
-        Ok(held.insert(Workspace::new(self.sizes, closure, &self.discretization)?))
+        Ok(held.insert(Workspace::new(self.sizes, closure, self.all_points(), &self.discretization)?))
     }
 
     /// Turns to implicit steps, for good, if the scheme leaves the choice and they are far cheaper for this span.

@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use slab_moments::{
-    Closure, ClosureFault, Execution, Field, Flux, Model, MomentClosure, Scheme, SlopeLimiter, Solver,
-    SolverError, Step,
+    Closure, ClosureFault, Execution, Field, Flux, Model, MomentClosure, Problem, Scheme, SlopeLimiter,
+    Solver, SolverError, Step,
 };
 
 use crate::support::{plane_source, relative_l1, scheme, solve};
@@ -71,6 +71,30 @@ fn a_closure_that_takes_all_points_is_called_once_a_stage() {
     let own = run(FromFunction { model: Model::Legendre(1), all_points: true, flux: wave }, &scheme).unwrap();
     assert_eq!(calls.load(Relaxed), 1 + 3 * own.steps());
     assert!(gap(&own.field(), Model::Legendre(1), &scheme) < 1e-12);
+}
+
+#[test]
+fn a_steady_state_gives_it_all_points_too() {
+    let solve_steady = |all_points| {
+        let small_calls = Arc::new(AtomicU64::new(0));
+        let counter = small_calls.clone();
+        let kershaw = move |moments: &[f64], fluxes: &mut [f64]| {
+            counter.fetch_add(u64::from(moments.len() < 20 * 4 * 2), Relaxed);
+            for (u, f) in moments.chunks(2).zip(fluxes.chunks_mut(2)) {
+                f.copy_from_slice(&[u[1], (u[0] + 2.0 * u[1] * u[1] / u[0]) / 3.0]);
+            }
+            Ok(())
+        };
+        let slab = Problem::new(0.0, 1.0).scattering(|_| 5.0).source(|_, x, _| x);
+        let closure = FromFunction { model: Model::Kershaw(1), all_points, flux: kershaw };
+        let mut solver =
+            Solver::with_closure(&slab, closure, &Scheme::recommended(20), Execution::default()).unwrap();
+        assert!(!solver.solve_steady().unwrap().marched);
+        (solver.field().mass(), small_calls.load(Relaxed))
+    };
+    let ((in_batches, _), (at_once, small_calls)) = (solve_steady(false), solve_steady(true));
+    assert!((at_once / in_batches - 1.0).abs() < 1e-9);
+    assert_eq!(small_calls, 1, "for the isotropic moments");
 }
 
 #[test]

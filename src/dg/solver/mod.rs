@@ -112,13 +112,13 @@ impl Solver {
         execution: Execution,
     ) -> Result<Self, SolverError> {
         let path = Dispatcher::new(execution.path).ok_or(SolverError::Unavailable(execution.path))?;
-        let setup = Setup::new(problem, model, own.clone(), scheme, path)?;
+        let setup = Setup::new(problem, model, own, scheme, path)?;
         let slots: Vec<_> = setup.blocks().map(Slot::new).collect();
         let threads = execution.threads.min(slots.len() / BLOCKS_PER_THREAD);
         let threads = if threads > 1 { threads.min(rayon::current_num_threads()) } else { 1 };
         let mut solver = Self {
             scratch: (0..threads).map(|_| setup.scratch()).collect(),
-            all_points: setup.all_points(own),
+            all_points: setup.all_points(),
             implicit: Implicit::default(),
             clock: Clock::new(scheme),
             horizon: 0.0,

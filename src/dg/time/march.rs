@@ -1,14 +1,13 @@
 //! Explicit time steps, as sequences of passes.
 
 use super::explicit;
-use super::passes::{Discretization, Pass, TimeStep};
+use super::passes::{Discretization, Pass, TimeStep, close_together};
 use super::schedule::DataTimes;
-use crate::closure::{Adapter, Failure};
+use crate::closure::Adapter;
 use crate::dg::grid::Grid;
 use crate::dg::interface::{Collisions, ForcedRegularization, Scheme, SolverError};
 use crate::dg::operator::{Closing, Forced, Terms, When};
 use crate::dg::parallel::{Slot, Team};
-use crate::simd::Lanes;
 
 /// How far a run has come.
 pub(crate) struct Clock {
@@ -119,17 +118,11 @@ impl Marcher<'_, '_> {
     fn limit_and_close(&mut self, closing: Closing) -> Result<(), SolverError> {
         let Some(closure) = &mut self.all_points else { return self.team.run(Pass::LimitAndClose(closing)) };
         self.team.run(Pass::Limit(closing))?;
-        let mut blocks: Vec<_> = self.team.slots().iter().map(Slot::lock).collect();
-        let mut fluxes: Vec<Vec<Lanes>> =
-            blocks.iter_mut().map(|block| std::mem::take(&mut block.fluxes)).collect();
-        let points = self.team.job().operator.grid.element.points.len();
-        let closed: Result<(), Failure> =
-            closure.close_together(blocks.iter().flat_map(|block| block.batches()), |batch, lane, flux| {
-                Lanes::insert(flux, lane, &mut fluxes[batch / points][batch % points * flux.len()..]);
-            });
-        blocks.iter_mut().zip(fluxes).for_each(|(block, fluxes)| block.fluxes = fluxes);
-        closed.map_err(|failure| blocks[0].locate(failure, closing.t))?;
-        drop(blocks);
+        close_together(
+            closure,
+            &mut self.team.slots().iter().map(Slot::lock).collect::<Vec<_>>(),
+            closing.t,
+        )?;
         self.team.run(Pass::Close(Closing { flux_is_known: true, ..closing }))
     }
 }

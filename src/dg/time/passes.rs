@@ -1,18 +1,18 @@
 //! The passes over the blocks that make up a time step.
 
-use std::sync::Arc;
+use std::sync::{Arc, MutexGuard};
 
 use super::explicit::{Stage, ssp_coefficient};
 use super::schedule::{DataTimes, StepRule};
 use crate::angular::{Basis, Side};
-use crate::closure::Nature;
+use crate::closure::{Adapter, Nature};
 use crate::dg::data::{InitialState, raise_floor};
 use crate::dg::interface::{Scheme, SolverError};
 use crate::dg::limit::Limiters;
 use crate::dg::operator::{Closing, Operator, Terms, When};
 use crate::dg::parallel::Job;
 use crate::dg::state::{Block, Halo, Scratch};
-use crate::simd::{Dispatcher, Vector, dispatch};
+use crate::simd::{Dispatcher, Lanes, Vector, dispatch};
 
 /// The checked and tabulated form of a problem and a scheme, shared by all threads.
 pub(crate) struct Discretization {
@@ -91,6 +91,23 @@ impl Job for Discretization {
             },
         }
     }
+}
+
+/// Fills in the fluxes at the points of all the `blocks`, by one call of the `closure`.
+pub(super) fn close_together(
+    closure: &mut Adapter,
+    blocks: &mut [MutexGuard<Block>],
+    t: f64,
+) -> Result<(), SolverError> {
+    let mut fluxes: Vec<Vec<Lanes>> =
+        blocks.iter_mut().map(|block| std::mem::take(&mut block.fluxes)).collect();
+    let points = blocks[0].at_points.len();
+    let closed =
+        closure.close_together(blocks.iter().flat_map(|block| block.batches()), |batch, lane, flux| {
+            Lanes::insert(flux, lane, &mut fluxes[batch / points][batch % points * flux.len()..]);
+        });
+    blocks.iter_mut().zip(fluxes).for_each(|(block, fluxes)| block.fluxes = fluxes);
+    closed.map_err(|failure| blocks[0].locate(failure, t))
 }
 
 /// A vacuum or a steady state keeps its fluxes.

@@ -81,6 +81,14 @@ impl Extension {
         self.set(Setting { offset, magnification });
     }
 
+    /// Moves the block's points to where the closure is to see them.
+    pub fn add_offsets(&mut self, block: &mut Block) {
+        let (offset, isotropic) = (self.offsets(block), &self.closure.basis().isotropic);
+        for (moment, isotropic) in block.points.iter_mut().zip(isotropic.iter().cycle()) {
+            *moment = by_lane(|lane| moment.0[lane] + offset.0[lane] * isotropic);
+        }
+    }
+
     /// Whatever is closed next, such as an inflow, gets no offset.
     pub fn release(&self) {
         self.set(PLAIN);
@@ -239,7 +247,8 @@ impl BatchClosure for Extended {
         }
         let Outputs { flux, ansatz, work } = outputs;
         let inner = Outputs { flux, ansatz: ansatz.is_some().then_some(&mut self.ansatz), work };
-        let shortcuts = self.inner.close(Batch::plain(&self.moments, batch.lanes), memory, inner)?;
+        let moved = Batch { flux_is_known: batch.flux_is_known, ..Batch::plain(&self.moments, batch.lanes) };
+        let shortcuts = self.inner.close(moved, memory, inner)?;
         self.current.restore(&self.isotropic.flux, flux);
         if let Some(ansatz) = ansatz {
             ansatz.copy_from_slice(&self.ansatz);

@@ -10,6 +10,7 @@ mod steps;
 
 mod system;
 
+mod differences;
 mod extension;
 
 mod jacobian;

@@ -1,34 +1,39 @@
 //! The scheme as a system du/dt = L(t, u): its value and its Jacobian, both from the shared operator.
 
+use std::sync::MutexGuard;
+
 use nalgebra::DMatrix;
 
 use super::cells::{Cells, mass, negative_mass, read_block, share, write_block};
+use super::differences::{Differences, MAGNIFICATION, Nudge};
 use super::extension::Extension;
 use super::jacobian::{CellJacobian, Jacobian};
 use crate::angular::Side;
-use crate::closure::BatchClosure;
+use crate::closure::{Adapter, BatchClosure};
 use crate::dg::grid::Mesh;
 use crate::dg::interface::{SlopeLimiter, SolverError};
 use crate::dg::operator::{Closing, Terms, When};
 use crate::dg::parallel::{Job, Slot};
 use crate::dg::state::{Block, MassRates, Scratch, Sizes};
-use crate::dg::time::passes::{Discretization, Pass};
+use crate::dg::time::passes::{Discretization, Pass, close_together};
 use crate::simd::{Lanes, dispatch};
 
-/// Probes are multiplied by 2⁵⁰⁰. That is exact, and sources and inflows vanish in their rounding.
-const MAGNIFICATION: f64 = f64::from_bits((1023 + 500) << 52);
+type Locked<'a> = MutexGuard<'a, Block>;
 
 /// The working memory of a [`System`].
 pub(crate) struct Workspace {
     scratch: Scratch,
     /// None if the closure is linear.
     extension: Option<Extension>,
+    /// A closure that takes all points at once.
+    all_points: Option<Adapter>,
 }
 
 impl Workspace {
     pub fn new(
         sizes: Sizes,
         closure: Box<dyn BatchClosure>,
+        all_points: Option<Adapter>,
         parts: &Discretization,
     ) -> Result<Self, SolverError> {
         if closure.nature().linear {
@@ -36,12 +41,13 @@ impl Workspace {
             return Ok(Self {
                 scratch: Scratch { realizable: false, ..Scratch::new(sizes, closure) },
                 extension: None,
+                all_points,
             });
         }
         let (extension, extended) = Extension::new(closure, parts.path).map_err(|_| {
             SolverError::BadFlux { t: 0.0, cell: 0, x: parts.operator.grid.mesh.position(0, 0.0) }
         })?;
-        Ok(Self { scratch: Scratch::new(sizes, Box::new(extended)), extension: Some(extension) })
+        Ok(Self { scratch: Scratch::new(sizes, Box::new(extended)), extension: Some(extension), all_points })
     }
 }
 
@@ -91,9 +97,9 @@ impl<'a> System<'a> {
 
     /// L(t, u).
     pub(super) fn rates(&mut self, t: f64, state: &Cells) -> Result<Cells, SolverError> {
-        for mut block in self.slots.iter().map(Slot::lock) {
-            read_block(state, block.first, &mut block.coefficients);
-            self.close(t, &mut block, 1.0)?;
+        for mut blocks in self.groups() {
+            blocks.iter_mut().for_each(|block| read_block(state, block.first, &mut block.coefficients));
+            self.close(t, &mut blocks, 1.0)?;
         }
         let mut rates = self.zeros();
         for mut block in self.slots.iter().map(Slot::lock) {
@@ -109,14 +115,38 @@ impl<'a> System<'a> {
         dispatch!(self.parts.path, V => element.evaluate::<V>(&block.coefficients, &mut block.points));
     }
 
-    fn close(&mut self, t: f64, block: &mut Block, magnification: f64) -> Result<(), SolverError> {
-        self.evaluate_points(block);
-        let Workspace { scratch, extension } = &mut *self.workspace;
-        extension.iter_mut().for_each(|extension| extension.prepare(block, magnification));
-        block.points.iter_mut().for_each(|moment| moment.0 = moment.0.map(|value| value * magnification));
-        let closed = self.parts.run(Pass::Close(Closing::at(t)), block, scratch);
-        extension.iter().for_each(Extension::release);
-        closed
+    /// The blocks that are closed together: one at a time, to stay in the cache, unless the closure wants all.
+    fn groups(&self) -> impl Iterator<Item = Vec<Locked<'a>>> + use<'a> {
+        let size = if self.workspace.all_points.is_some() { self.slots.len() } else { 1 };
+        self.slots.chunks(size).map(|slots| slots.iter().map(Slot::lock).collect())
+    }
+
+    fn close(&mut self, t: f64, blocks: &mut [Locked], magnification: f64) -> Result<(), SolverError> {
+        let flux_is_known = self.close_all_points(t, blocks)?;
+        for block in blocks {
+            self.evaluate_points(block);
+            let Workspace { scratch, extension, .. } = &mut *self.workspace;
+            extension.iter_mut().for_each(|extension| extension.prepare(block, magnification));
+            block.points.iter_mut().for_each(|moment| moment.0 = moment.0.map(|value| value * magnification));
+            let closed =
+                self.parts.run(Pass::Close(Closing { flux_is_known, ..Closing::at(t) }), block, scratch);
+            extension.iter().for_each(Extension::release);
+            closed?;
+        }
+        Ok(())
+    }
+
+    /// Fills in the fluxes and returns true, if the closure takes all points at once.
+    fn close_all_points(&mut self, t: f64, blocks: &mut [Locked]) -> Result<bool, SolverError> {
+        let Workspace { extension: Some(extension), all_points: Some(closure), .. } = self.workspace else {
+            return Ok(false);
+        };
+        let element = &self.parts.operator.grid.element;
+        for block in blocks.iter_mut().map(|block| &mut **block) {
+            dispatch!(self.parts.path, V => element.evaluate::<V>(&block.coefficients, &mut block.points));
+            extension.add_offsets(block);
+        }
+        close_together(closure, blocks, t).map(|()| true)
     }
 
     fn rhs(&mut self, t: f64, block: &mut Block) -> Result<(), SolverError> {
@@ -124,9 +154,8 @@ impl<'a> System<'a> {
         dispatch!(self.parts.path, V => operator.rhs::<V>(t, Terms::All, block, scratch))
     }
 
-    /// The magnified terms of each cell on its own: its inner rate, then what it sends left and right.
+    /// The terms of each cell on its own, in a block that has been closed with the magnification.
     fn probe(&mut self, t: f64, block: &mut Block, terms: &mut Vec<Lanes>) -> Result<(), SolverError> {
-        self.close(t, block, MAGNIFICATION)?;
         terms.clear();
         terms.resize(block.coefficients.len(), Lanes::default());
         for side in Side::BOTH {
@@ -151,70 +180,56 @@ impl<'a> System<'a> {
     pub(super) fn jacobian(&mut self, t: f64, state: &Cells) -> Result<Jacobian, SolverError> {
         let periodic = !self.slots[0].lock().ghosts[Side::Left].is_wall();
         let mut cells = Vec::with_capacity(state.ncols());
-        for mut block in self.slots.iter().map(Slot::lock) {
-            if self.is_linear() {
-                block.coefficients.fill(Lanes::default());
-            } else {
-                read_block(state, block.first, &mut block.coefficients);
+        for mut blocks in self.groups() {
+            for block in &mut blocks {
+                if self.is_linear() {
+                    block.coefficients.fill(Lanes::default());
+                } else {
+                    read_block(state, block.first, &mut block.coefficients);
+                }
             }
-            cells.extend(self.differentiate(t, &mut block)?);
+            cells.extend(self.differentiate(t, &mut blocks)?);
         }
         Ok(Jacobian { cells, periodic })
     }
 
-    fn differentiate(&mut self, t: f64, block: &mut Block) -> Result<Vec<CellJacobian>, SolverError> {
-        let (n, unknowns, centre) = (block.moments(), block.coefficients.len(), block.coefficients.clone());
-        self.evaluate_points(block);
-        let (steps, directions) = match self.extension() {
-            Some(extension) => (extension.difference_steps(block), extension.directions.clone()),
-            None => (Lanes::splat(1.0), DMatrix::identity(n, n)),
-        };
-        let (mut at_centre, mut moved) = (Vec::new(), Vec::new());
-        self.probe(t, block, &mut at_centre)?;
-        let per_step = steps.0.map(|step| 1.0 / (step * MAGNIFICATION));
-
-        let empty = |lane: usize| CellJacobian {
-            width: block.widths.0[lane],
-            inner: DMatrix::zeros(unknowns, unknowns),
-            outgoing: Side::BOTH.map(|_| DMatrix::zeros(n, unknowns)),
-        };
-        let mut cells: Vec<_> = (0..block.cells).map(empty).collect();
-        let mut slopes = vec![Vec::new(); n];
-        for mode in 0..unknowns / n {
-            // The directions are a triangular basis, so going backwards gives the slope by each moment in turn.
-            for moment in (0..n).rev() {
-                let direction = directions.column(moment);
-                block.coefficients.copy_from_slice(&centre);
-                for (coefficient, &share) in block.coefficients[mode * n..].iter_mut().zip(&direction) {
-                    add_scaled(coefficient, share, &steps);
-                }
-                self.probe(t, block, &mut moved)?;
-                for (term, at_centre) in moved.iter_mut().zip(&at_centre) {
-                    term.0 = std::array::from_fn(|lane| (term.0[lane] - at_centre.0[lane]) * per_step[lane]);
-                }
-                for later in (moment + 1..n).filter(|&later| direction[later] != 0.0) {
-                    moved
-                        .iter_mut()
-                        .zip(&slopes[later])
-                        .for_each(|(term, slope)| add_scaled(term, -direction[later], slope));
-                }
-                let per_share = 1.0 / direction[moment];
-                moved.iter_mut().for_each(|term| term.0 = term.0.map(|value| value * per_share));
-                store_column(&moved, mode * n + moment, &mut cells);
-                std::mem::swap(&mut slopes[moment], &mut moved);
+    fn differentiate(&mut self, t: f64, blocks: &mut [Locked]) -> Result<Vec<CellJacobian>, SolverError> {
+        let (n, modes) = (self.parts.basis.len(), self.parts.scheme.degree + 1);
+        let directions = self
+            .extension()
+            .map_or_else(|| DMatrix::identity(n, n), |extension| extension.directions.clone());
+        let (mut all, mut terms) = (Vec::new(), Vec::new());
+        self.close(t, blocks, MAGNIFICATION)?;
+        for block in &mut *blocks {
+            self.probe(t, block, &mut terms)?;
+            self.evaluate_points(block);
+            let steps =
+                self.extension().map_or(Lanes::splat(1.0), |extension| extension.difference_steps(block));
+            all.push(Differences::new(block, steps, terms.clone()));
+        }
+        for nudge in Nudge::all(modes, &directions) {
+            all.iter().zip(&mut *blocks).for_each(|(differences, block)| differences.nudge(nudge, block));
+            self.close(t, blocks, MAGNIFICATION)?;
+            for (differences, block) in all.iter_mut().zip(&mut *blocks) {
+                self.probe(t, block, &mut terms)?;
+                differences.record(nudge, &mut terms);
             }
         }
-        Ok(cells)
+        Ok(all.into_iter().flat_map(|differences| differences.cells).collect())
     }
 
     /// The share of a uniform isotropic density that is absorbed or leaks out in unit time. Gains count too.
     pub(super) fn loss_rate(&mut self, t: f64) -> Result<f64, SolverError> {
         let (uniform, mut terms, mut loss) = (self.uniform(), Vec::new(), 0.0);
-        for mut block in self.slots.iter().map(Slot::lock) {
-            read_block(&uniform, block.first, &mut block.coefficients);
-            self.probe(t, &mut block, &mut terms)?;
-            // A wall that lets nothing out cancels the half current to itself, so the inner rate has no streaming.
-            loss += (0..block.cells).map(|lane| terms[0].0[lane].abs() * block.widths.0[lane]).sum::<f64>();
+        for mut blocks in self.groups() {
+            blocks.iter_mut().for_each(|block| read_block(&uniform, block.first, &mut block.coefficients));
+            self.close(t, &mut blocks, MAGNIFICATION)?;
+            for block in &mut blocks {
+                self.probe(t, block, &mut terms)?;
+                // A wall that lets nothing out cancels the half current to itself, so the inner rate has no streaming.
+                loss +=
+                    (0..block.cells).map(|lane| terms[0].0[lane].abs() * block.widths.0[lane]).sum::<f64>();
+            }
         }
         Ok(loss / MAGNIFICATION / self.mesh().length())
     }
@@ -291,20 +306,5 @@ impl<'a> System<'a> {
             block.on_boundary = Default::default();
         }
         Ok(moved)
-    }
-}
-
-fn add_scaled(sum: &mut Lanes, factor: f64, values: &Lanes) {
-    sum.0.iter_mut().zip(values.0).for_each(|(sum, value)| *sum += factor * value);
-}
-
-/// Deals the slopes of a probe's terms out to each cell's matrices.
-fn store_column(slopes: &[Lanes], column: usize, cells: &mut [CellJacobian]) {
-    for (lane, CellJacobian { inner, outgoing: [to_left, to_right], .. }) in cells.iter_mut().enumerate() {
-        let mut rest = slopes;
-        for matrix in [inner, to_left, to_right] {
-            Lanes::extract(rest, lane, matrix.column_mut(column).as_mut_slice());
-            rest = &rest[matrix.nrows()..];
-        }
     }
 }
