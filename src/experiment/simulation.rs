@@ -2,6 +2,7 @@
 
 mod kinetic;
 
+use std::cell::Cell;
 use std::time::Instant;
 
 use kinetic::{Refinement, Truth};
@@ -165,7 +166,10 @@ pub(super) fn compute(
         let why = "`model: kinetic` has no closure to replace; name the model whose moments it closes";
         return Err(SolverError::Unsupported { what: "your closure", why }.into());
     }
-    let truth = Truth::new(run, execution)?;
+    let done = Cell::new(0.0);
+    let report = |share: f64| progress((share - done.replace(share.max(done.get()))).max(0.0));
+    let truth =
+        Truth::new(run, execution, &|share| report(if run.is_kinetic { share } else { share / 2.0 }))?;
     if run.is_kinetic {
         return kinetic::compute(model, run, &truth);
     }
@@ -178,11 +182,8 @@ pub(super) fn compute(
     let mut clock = Instant::now();
     let mut solver = Solver::start(&problem, model, own, &run.scheme, execution)?;
     solver.plan_until(run.problem.final_time);
-    let (mut done, mut steps_left) = (0.0, Simulation::MAX_STEPS);
-    let mut reach = |share: f64| {
-        progress((share - done).max(0.0));
-        done = share.max(done);
-    };
+    let (of_truth, mut steps_left) = (done.get(), Simulation::MAX_STEPS);
+    let reach = |share: f64| report(of_truth + (1.0 - of_truth) * share);
     for (number, stop) in run.stops().into_iter().enumerate() {
         let mut observer = |step: &Step| {
             reach(step.time() / run.problem.final_time);
@@ -194,7 +195,7 @@ pub(super) fn compute(
             files.theta.iter_mut().for_each(|map| map.observe(step));
         };
         let steady = if run.problem.steady {
-            results.steady_state = Some(solver.solve_steady_with(&mut reach)?);
+            results.steady_state = Some(solver.solve_steady_with(reach)?);
             true
         } else {
             solver.advance_with(stop, run.problem.steady_state, &mut observer)?

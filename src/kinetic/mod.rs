@@ -60,7 +60,7 @@ impl Kinetic {
 
     /// The steady state.
     pub fn steady(&self, problem: &Problem) -> Result<KineticSolution, SolverError> {
-        self.solve(problem, None)
+        self.solve(problem, None, &|_| {})
     }
 
     /// The solution at each of the ascending `times`.
@@ -68,14 +68,20 @@ impl Kinetic {
         let last = times.last().copied().unwrap_or(f64::NAN);
         let in_order = times.is_sorted() && last.is_finite() && times[0] >= 0.0;
         Input::Time.require(last, in_order, "one or more finite times from zero on, in ascending order")?;
-        self.solve(problem, Some(times))
+        self.solve(problem, Some(times), &|_| {})
     }
 
     pub(crate) fn check_accuracy(accuracy: f64) -> Result<(), SolverError> {
         Input::Accuracy.require(accuracy, (1e-10..=0.1).contains(&accuracy), "a number from 1e-10 to 0.1")
     }
 
-    fn solve(&self, problem: &Problem, times: Option<&[f64]>) -> Result<KineticSolution, SolverError> {
+    /// At checked `times`, or else the steady state. `progress` is told what share of the most work is spent.
+    pub(crate) fn solve(
+        &self,
+        problem: &Problem,
+        times: Option<&[f64]>,
+        progress: &dyn Fn(f64),
+    ) -> Result<KineticSolution, SolverError> {
         Self::check_accuracy(self.accuracy)?;
         Input::Domain.require_ascending(&problem.domain)?;
         let edges = self.edges.as_deref().unwrap_or(&problem.domain);
@@ -84,8 +90,14 @@ impl Kinetic {
         for &mu in &self.exit_cosines {
             Input::ExitCosine.require(mu, (1e-12..=1.0).contains(&mu), "a number from 1e-12 to 1")?;
         }
-        let request =
-            Request { problem, edges, times, exit_cosines: &self.exit_cosines, accuracy: self.accuracy };
+        let request = Request {
+            problem,
+            edges,
+            times,
+            exit_cosines: &self.exit_cosines,
+            accuracy: self.accuracy,
+            progress,
+        };
         let strata = Strata::new(&request);
         if let Some(slab) = layered::Slab::new(&request, &strata)
             && let Some(solution) = refine(&request, slab.solutions().map(Ok), slab.fastest_decay())?

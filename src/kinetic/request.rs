@@ -13,6 +13,8 @@ pub(super) struct Request<'a> {
     /// The |μ| at which the exit distributions are wanted.
     pub exit_cosines: &'a [f64],
     pub accuracy: f64,
+    /// Is told what share of the most work for one solution has been spent on the present one.
+    pub progress: &'a dyn Fn(f64),
 }
 
 impl Request<'_> {

@@ -45,7 +45,12 @@ struct Solved {
 }
 
 /// Cases with the same problem, cells and times share one solution. The later ones wait for the first.
-fn solve(run: &Simulation, accuracy: f64, execution: Execution) -> Result<Arc<Solved>, SolverError> {
+fn solve(
+    run: &Simulation,
+    accuracy: f64,
+    execution: Execution,
+    progress: &dyn Fn(f64),
+) -> Result<Arc<Solved>, SolverError> {
     type Shared = Arc<OnceLock<Result<Arc<Solved>, SolverError>>>;
     static LATEST: Mutex<VecDeque<(String, Shared)>> = Mutex::new(VecDeque::new());
 
@@ -65,8 +70,7 @@ fn solve(run: &Simulation, accuracy: f64, execution: Execution) -> Result<Arc<So
             (1..=EXIT_COSINES).filter(|_| run.output.exit).map(|i| f64::from(i) / f64::from(EXIT_COSINES));
         let kinetic = Kinetic { accuracy, edges: Some(edges), exit_cosines: cosines.collect(), execution };
         let (problem, clock) = (run.problem.build(), Instant::now());
-        let solution =
-            if run.problem.steady { kinetic.steady(&problem) } else { kinetic.at_times(&problem, &stops) }?;
+        let solution = kinetic.solve(&problem, (!run.problem.steady).then_some(&stops), progress)?;
         Ok(Arc::new(Solved {
             solution,
             cosines: kinetic.exit_cosines,
@@ -83,8 +87,13 @@ pub(super) struct Truth<'a> {
 }
 
 impl<'a> Truth<'a> {
-    pub fn new(run: &'a Simulation, execution: Execution) -> Result<Self, SolverError> {
-        Ok(Self { run, solved: run.accuracy.map(|accuracy| solve(run, accuracy, execution)).transpose()? })
+    pub fn new(
+        run: &'a Simulation,
+        execution: Execution,
+        progress: &dyn Fn(f64),
+    ) -> Result<Self, SolverError> {
+        let solved = run.accuracy.map(|accuracy| solve(run, accuracy, execution, progress));
+        Ok(Self { run, solved: solved.transpose()? })
     }
 
     /// The density in each cell of `field`, for the stop with this `number`, which was reached at time `t`.

@@ -42,6 +42,7 @@ impl Slab<'_> {
         let problem = self.request.problem;
         let (mut layers, mut emitted) = (Vec::new(), 0.0);
         for material in &self.materials {
+            (self.request.progress)((layers.len() * directions.len().pow(3)) as f64 / BUDGET as f64);
             let width = material.width();
             let modes = |terms| {
                 let optics = Optics::new(

@@ -115,11 +115,12 @@ impl Attempt<'_> {
 
         let (mut states, mut steps_left) = (Vec::new(), most_steps);
         if self.method == Method::Steady {
-            solver.solve_steady()?;
+            solver.solve_steady_with(|share| (request.progress)(share / most_steps))?;
             states.push(read::state(request, &solver, &rule)?);
         }
         for &time in request.times.unwrap_or_default() {
             let mut count = |step: &Step| {
+                (request.progress)(1.0 - steps_left / most_steps);
                 steps_left -= 1.0;
                 if steps_left < 0.0 {
                     step.stop();
