@@ -73,6 +73,23 @@ fn run(spec: &str) -> (String, Vec<f64>) {
     )
 }
 
+/// Newton's method has found a root here whose density is negative all through the void.
+#[test]
+fn a_negative_root_is_not_taken_for_the_steady_state() {
+    let spec = "name: slab
+problem:
+  domain: [0, 805.9380812860188]
+  final_time: steady
+  regions: [{x: [0, 501.8779069748576], sigma_a: 0.012106848137739637, sigma_s: 0.0005481468203567039}]
+  boundary: {left: 0.905266805453004 * mu^2, right: 0.9793326634706424 * mu^10}
+model: M2
+scheme: {cells: 23}
+figures: []
+";
+    let (said, masses) = run(spec);
+    assert!(masses.len() == 23 && masses.iter().all(|&mass| mass > 0.0), "{said}");
+}
+
 #[test]
 fn no_random_problem_is_wrong_in_silence() {
     let seeds = std::env::var("STEADY_SEEDS").unwrap_or("4..10".into());

@@ -24,6 +24,8 @@ const NONLINEAR_SHIFT: f64 = 1e-3;
 const NEGLIGIBLE: f64 = 1e-30;
 /// A cell of this size holds nothing but the rounding of its offset.
 const EMPTY: f64 = 1e-85;
+/// The extended closure has roots that no marching reaches. More negative mass than this share gives one away.
+const MOST_NEGATIVE: f64 = 0.1;
 
 /// Where the search starts from, besides the blocks.
 #[derive(Clone, Copy)]
@@ -183,7 +185,7 @@ impl Search<'_, '_> {
             let is_final = mean_share <= MEAN_SHARE && relative <= NONLINEAR_SHIFT;
             let shrinking = matches!(outcome, Outcome::Full { contraction } if contraction < 0.5);
             if is_final && size <= if shrinking { TOLERANCE } else { ROUNDING } {
-                self.attempt.converged = true;
+                self.attempt.converged = !self.is_false_root();
                 return self.require_subcritical(&linear.jacobian, &linear.factors);
             }
             relative = NONLINEAR_SHIFT.max(match outcome {
@@ -198,6 +200,13 @@ impl Search<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    fn is_false_root(&self) -> bool {
+        let (mesh, state) = (self.system.mesh(), &self.attempt.state);
+        let least = EMPTY * mesh.length();
+        self.system.parts.nature.realizable
+            && negative_mass(mesh, state) > least.max(MOST_NEGATIVE * mass(mesh, state))
     }
 
     /// None if the matrix is singular.
