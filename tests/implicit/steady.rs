@@ -116,6 +116,23 @@ fn a_wave_that_stands_in_a_void_gets_a_warning() {
 }
 
 #[test]
+fn a_shock_that_stands_in_a_void_gets_a_warning() {
+    let slab = |in_void: f64| {
+        let layer = |x: f64| [5.5, 7.5].partition_point(|&end| end < x);
+        Problem::new(0.0, 14.0)
+            .absorption(move |x| [0.0, 0.55, 0.0][layer(x)])
+            .scattering(move |x| [0.0, 0.25, 0.02][layer(x)])
+            .source(move |_, x, _| [in_void, 1.0, 0.0][layer(x)])
+    };
+    let warns = |model, in_void| {
+        let mut solver = start(&slab(in_void), model, &Scheme::recommended(28));
+        solver.solve_steady().unwrap();
+        solver.warnings(1.0).iter().any(|warning| matches!(warning, Warning::ShockInVoid { .. }))
+    };
+    assert!(warns(Model::Full(2), 0.0) && !warns(Model::Hats(8), 0.0) && !warns(Model::Hats(8), 1.0));
+}
+
+#[test]
 fn a_shock_falls_back_on_marching_and_says_so() {
     let absorber =
         Problem::new(0.0, 1.0).absorption(|_| 2.0).boundaries(Boundary::isotropic(1.0), Boundary::vacuum());

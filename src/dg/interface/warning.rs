@@ -43,6 +43,8 @@ pub enum Warning {
     Marched { still_to_come: f64 },
     /// The model has the speed zero, and what has that speed in a void never changes.
     NotUnique,
+    /// The steady density jumps at `x`, in a void where the true one is level.
+    ShockInVoid { x: f64 },
     /// The steady state changes too quickly for the cell at `x`.
     CoarseCell { x: f64 },
     /// The slope limiter that was asked for is for explicit steps only.
@@ -126,6 +128,10 @@ impl fmt::Display for Warning {
             ),
             Self::NotUnique => f.write_str(
                 "this model has a wave that stands still in a void, so its steady state there depends on the past; use a model with an even number of moments, or add some scattering there",
+            ),
+            Self::ShockInVoid { x } => write!(
+                f,
+                "this closure has a shock that stands in the void at x = {x:.4e}, where the true density is level, and it depends on the cells; compare with more cells, or use S_N"
             ),
             Self::NoSlopeLimiter => f.write_str("steady states and implicit steps do not use this slope limiter; leave it out, or take explicit steps"),
             Self::CoarseCell { x } => write!(f, "the steady state changes too quickly for the cell at x = {x:.4e}, so it may be wrong there and in its shadow; use more cells, or `grading`"),

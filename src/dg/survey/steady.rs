@@ -12,6 +12,8 @@ const ROUGH: f64 = 0.25;
 const DARKEST: f64 = 1e-25;
 /// Moments this close to those of their mirror image, as a share of the density, are symmetric in μ.
 const SYMMETRIC: f64 = 0.05;
+/// A step of this share of the largest density, between two cells of a void, is a shock.
+const SHOCK: f64 = 0.02;
 
 impl Survey<'_> {
     /// Whether the data change after the time `t`. A Rust closure does not say, so it is tried over many decades.
@@ -41,6 +43,23 @@ impl Survey<'_> {
         };
         let stands = self.profile().voids().any(|cell| self.parts.nature.linear || is_symmetric(cell));
         (field.moments() % 2 == 1 && stands).then_some(Warning::NotUnique)
+    }
+
+    /// Where nothing collides and nothing is emitted, the flux is constant. A nonlinear closure can keep it so
+    /// across a jump, and then nothing but the mesh decides where that stands.
+    pub fn standing_shock(&self, t: f64, field: &Field) -> Option<Warning> {
+        let emits = |cell: usize| {
+            let source = |&mu: &f64| self.problem.source.at(t, field.centre(cell), mu);
+            self.parts.basis.rule.nodes.iter().map(source).any(|value| value != 0.0)
+        };
+        let voids: Vec<usize> = self.profile().voids().filter(|&cell| !emits(cell)).collect();
+        let densities: Vec<f64> = field.densities().collect();
+        let least = SHOCK * densities.iter().copied().fold(0.0, f64::max);
+        let jumps = |&&[left, right]: &&[usize; 2]| {
+            right == left + 1 && (densities[right] - densities[left]).abs() > least
+        };
+        let &[_, right] = voids.array_windows().find(jumps).filter(|_| !self.parts.nature.linear)?;
+        Some(Warning::ShockInVoid { x: self.mesh().edge(right) })
     }
 
     /// The brightest cell that is too wide for the solution in it.
