@@ -7,6 +7,8 @@ use crate::dg::time::{Attempt, Start, SteadyWatch, Stepper, System, Workspace, f
 
 /// The change still to come at which marching counts as steady, where Newton's method has failed.
 const MARCHING_TOLERANCE: f64 = 1e-5;
+/// The error of one implicit step on the way there. Only the end matters, which does not depend on it.
+const SETTLING_STEP_TOLERANCE: f64 = 1e-3;
 /// Marching is given up after this many relaxation times, or this many steps.
 const MOST_RELAXATION_TIMES: f64 = 60.0;
 const MOST_EXPLICIT_STEPS: f64 = 1e5;
@@ -19,6 +21,8 @@ const MOVED_MASS: f64 = 0.01;
 pub(super) struct Implicit {
     workspace: Option<Workspace>,
     stepper: Option<Stepper>,
+    /// In place of the scheme's.
+    step_tolerance: Option<f64>,
     /// The share of the mass that earlier steps have moved for good, to keep the density positive.
     moved: f64,
     /// What is doubtful about the solution now.
@@ -102,6 +106,7 @@ impl Solver {
         let was_implicit = std::mem::replace(&mut steps.implicit, implicit);
         let (span, mut steps_left) =
             if implicit { (longest, MOST_IMPLICIT_STEPS) } else { (longest.min(reach), u64::MAX) };
+        self.implicit.step_tolerance = Some(SETTLING_STEP_TOLERANCE);
         let mesh = &self.setup.grid().mesh;
         self.watch = Some(SteadyWatch::new(Preset::Recommended, mesh, relaxation_time, &self.slots, start));
         self.raise_floor(start + span)?;
@@ -125,7 +130,7 @@ impl Solver {
         self.slots.iter().for_each(|slot| slot.lock().ledger.scale(1.0 / (self.clock.time - settled)));
         (self.clock.time, self.early_stop) = (start, None);
         self.setup.discretization.steps.implicit = was_implicit;
-        self.implicit.stepper = None;
+        (self.implicit.stepper, self.implicit.step_tolerance) = (None, None);
         Ok(still_to_come.min(1.0))
     }
 
@@ -139,27 +144,33 @@ impl Solver {
         let Self { setup, slots, scratch, clock, watch, horizon, implicit, .. } = self;
         let (parts, grid, survey) = (&setup.discretization, setup.grid(), setup.survey());
         let mut system = System { parts, slots, workspace: setup.workspace(&mut implicit.workspace)? };
-        let stepper = implicit.stepper.get_or_insert_with(|| Stepper::new(system.state(), &parts.scheme));
+        let tolerance = implicit.step_tolerance.or(parts.scheme.step_tolerance);
+        let stepper =
+            implicit.stepper.get_or_insert_with(|| Stepper::new(system.state(), &parts.scheme, tolerance));
         let mut watch = steady_tolerance.map(|tolerance| {
             let start = || {
                 SteadyWatch::new(Preset::Recommended, &grid.mesh, survey.relaxation_time(), slots, clock.time)
             };
             (watch.get_or_insert_with(start), tolerance)
         });
+        let fronts = survey.fronts(clock.time, time);
         for cut in parts.steps.schedule(clock.time, time).ends() {
             while clock.time < cut {
                 // The watch has to see the solution a few times while it settles.
                 let next_look = watch.as_ref().map_or(cut, |(watch, _)| watch.next_look(clock.time));
                 let limit = if cut < 1.2 * next_look { cut } else { next_look };
                 let end = stepper.step(&mut system, clock, limit)?;
-                let closing = Closing { step: end - clock.time, ..Closing::at(end) };
+                // Without the limiters, the noise at a front would grow from step to step. But each restart from
+                // a limited state is a disturbance that keeps the steps short, and in a layer thinner than a
+                // cell it lets too much soak in. So they only feed back while there are fronts in thin cells.
+                let feeds_back = fronts.are_alive(end) && system.has_thin_cells();
+                let closing =
+                    Closing { step: if feeds_back { end - clock.time } else { 0.0 }, ..Closing::at(end) };
                 (clock.time, clock.steps) = (end, clock.steps + 1);
                 clock.solved_implicitly = true;
                 let moved =
                     (implicit.moved + system.publish(closing, &stepper.state, &mut scratch[0])?).min(1.0);
-                // Without the limiters, the noise at a front would grow from step to step. In thick cells collisions
-                // damp it, and limiting a layer that is thinner than a cell would let too much soak in.
-                if system.has_thin_cells() {
+                if feeds_back {
                     (stepper.state, implicit.moved) = (system.state(), moved);
                 }
                 implicit.findings.clear();

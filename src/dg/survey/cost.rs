@@ -31,22 +31,13 @@ impl Survey<'_> {
         // The cost of an implicit step, in explicit ones. Its matrices soon outweigh a linear closure.
         let unknowns = ((scheme.degree + 1) * moments) as f64;
         let price = if self.parts.nature.linear { 15.0 + 2.0 * unknowns } else { 30.0 + unknowns };
-        let (span, steps, medium_changes) =
-            (to - from, &self.parts.steps, self.parts.operator.medium.unsteady);
+        let (span, steps) = (to - from, &self.parts.steps);
         let affordable = steps.explicit_steps(from, to) / (FAR_DEARER * price);
         if !suits || affordable < FEWEST_STEPS {
             return false;
         }
         // While waves last, a step cannot be much longer than a cell.
-        let [least, largest] = self.profile().opacities();
-        let least = if medium_changes { 0.0 } else { least };
-        let life = WAVE_LIFE
-            * if largest > 0.0 || self.parts.operator.walls.inflows.iter().any(Option::is_some) {
-                mesh.length().min(1.0 / least.max(0.0))
-            } else {
-                f64::INFINITY
-            };
-        let for_waves = span.min(life) / mesh.mean_width();
+        let for_waves = span.min(WAVE_LIFE * self.front_lifetime()) / mesh.mean_width();
         let pieces =
             steps.unsteady.iter().map(|datum| datum.pieces(from, to, span / 256.0).len().saturating_sub(1));
         // Each change of the data starts new waves.

@@ -61,10 +61,14 @@ impl Profile {
         (0..self.0.len()).filter(|&cell| self.0[cell].thickness() == 0.0)
     }
 
-    /// The least and the largest σ_a + σ_s.
-    pub fn opacities(&self) -> [f64; 2] {
-        let totals = self.0.iter().map(|cell| cell.absorption + cell.scattering);
-        totals.fold([f64::INFINITY, 0.0], |[least, largest], total| [least.min(total), largest.max(total)])
+    /// The least σ_a + σ_s.
+    pub fn least_opacity(&self) -> f64 {
+        self.0.iter().map(|cell| cell.absorption + cell.scattering).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The mean free paths across the slab.
+    pub fn thickness(&self) -> f64 {
+        self.0.iter().map(Cell::thickness).sum()
     }
 
     /// The longest mean time that a particle stays, by diffusion theory: the largest τ in −(D·τ′)′ + σ_a·τ = 1.
@@ -109,7 +113,7 @@ impl Survey<'_> {
     /// The diffusion that degree 0 or split collisions add, over the true 1/(3σ_t), where it is worst.
     pub(super) fn false_diffusion(&self) -> Option<Warning> {
         let (scheme, Profile(cells)) = (&self.parts.scheme, self.profile());
-        if cells.iter().map(Cell::thickness).sum::<f64>() < 1.0 {
+        if self.profile().thickness() < 1.0 {
             return None;
         }
         let largest = |of: &dyn Fn(&Cell) -> f64| cells.iter().map(of).fold(0.0, f64::max);

@@ -2,6 +2,7 @@
 
 mod angles;
 mod cost;
+mod fronts;
 mod medium;
 mod probe;
 mod sampling;

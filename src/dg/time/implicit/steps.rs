@@ -80,10 +80,10 @@ impl Trial {
 }
 
 impl Stepper {
-    pub fn new(state: Cells, scheme: &Scheme) -> Self {
+    pub fn new(state: Cells, scheme: &Scheme, tolerance: Option<f64>) -> Self {
         Self {
             state,
-            tolerance: scheme.step_tolerance.unwrap_or(DEFAULT_TOLERANCE),
+            tolerance: tolerance.unwrap_or(DEFAULT_TOLERANCE),
             adaptive: scheme.time_step.is_none(),
             length: f64::INFINITY,
             largest_norm: 0.0,
