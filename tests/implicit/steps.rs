@@ -119,6 +119,24 @@ fn every_step_is_realizable_and_keeps_the_mass_however_long() {
 }
 
 #[test]
+fn steps_grow_once_the_fronts_have_gone() {
+    let lit = Boundary::inflow(|_, mu| mu.abs()).diffuse(0.4);
+    let problem =
+        Problem::new(0.0, 1.0).scattering(|_| 0.12).boundaries(lit, Boundary::vacuum().diffuse(0.4));
+    let (model, scheme) = (Model::Mixed(1), implicit(16));
+    let (mut solver, mut steps) = (start(&problem, model, &scheme), 0);
+    let mut give_up = |step: &Step| {
+        steps += 1;
+        if steps > 1500 {
+            step.stop();
+        }
+    };
+    solver.advance_with(1e6, None, &mut give_up).unwrap();
+    assert_eq!(solver.time(), 1e6);
+    assert!(distance(&solver.field(), &steady(&problem, model, &scheme).field()) < 1e-4);
+}
+
+#[test]
 fn implicit_steps_stop_at_the_steady_state() {
     let (problem, model) = (thick_limit(1e-6), Model::Legendre(3));
     let mut solver = start(&problem, model, &Scheme::recommended(20));

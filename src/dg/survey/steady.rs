@@ -59,7 +59,7 @@ impl Survey<'_> {
             right == left + 1 && (densities[right] - densities[left]).abs() > least
         };
         let &[_, right] = voids.array_windows().find(jumps).filter(|_| !self.parts.nature.linear)?;
-        Some(Warning::ShockInVoid { x: self.mesh().edge(right) })
+        Some(Warning::ShockInVoid { x: self.mesh().position(right, -1.0) })
     }
 
     /// The brightest cell that is too wide for the solution in it.
