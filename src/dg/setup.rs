@@ -54,8 +54,12 @@ impl Setup {
         let visible_floor = problem.floor.or(paper_floor).filter(|_| nature.needs_floor);
         let initial_floor = visible_floor.or(nature.needs_floor.then_some(LOWEST_FLOOR));
         let density = |input, function| Density::new(input, function, &basis, scheme.preset, path);
-        let initial =
-            InitialState::new(problem, density(Input::Initial, &problem.initial).with_floor(initial_floor));
+        let initial = InitialState::new(
+            problem,
+            &grid.mesh,
+            scheme.preset,
+            density(Input::Initial, &problem.initial).with_floor(initial_floor),
+        );
         let has_source = problem.source.as_constant() != Some(0.0);
         let medium = MediumData::new(problem, scheme.preset);
         let media = medium.sample_all(0.0, &grid)?;

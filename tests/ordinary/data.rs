@@ -1,6 +1,6 @@
 //! Data between the samples are integrated, or warned of.
 
-use crate::run::{assert_close, quiet, says};
+use crate::run::{assert_close, quiet, run_with, says};
 use crate::support::assert_says;
 
 fn closed(data: &str) -> String {
@@ -107,4 +107,20 @@ fn coefficients_may_change_in_time_and_multiply() {
         &says(2, "M1", &closed("sigma_a: -3, sigma_s: 2"), "cells: 4"),
         &["problem.sigma_a", "sigma_a + sigma_s"],
     );
+}
+
+#[test]
+fn a_pulse_inside_a_cell_keeps_its_centre_unless_that_crosses_an_interface() {
+    let centre = |more: &str| {
+        let problem = format!(
+            "domain: [0, 1], final_time: 0.5, sigma_s: 100, pulses: [{{x: 0.52, strength: 1}}], {more}"
+        );
+        let run = run_with("P1", &problem, "cells: 10", "output: {times: [0, 0.5]}");
+        let start = &run.history(0)[0];
+        let moment: f64 = start.iter().zip(0..).map(|(u, cell)| u * (f64::from(cell) + 0.5) / 10.0).sum();
+        assert_close(start.iter().sum::<f64>() / 10.0, 2.0, 1e-12, "the mass");
+        moment / 20.0
+    };
+    assert_close(centre(""), 0.52, 1e-12, "in one material");
+    assert_close(centre("regions: [{x: [0, 0.5], sigma_a: 100}]"), 0.55, 1e-12, "beside an absorber");
 }

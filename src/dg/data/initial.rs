@@ -1,22 +1,21 @@
 //! The projection of the initial density and its pulses.
 
 use super::Density;
+use super::pulses::{Deposit, deposits};
 use crate::dg::grid::{Grid, Mesh};
-use crate::dg::interface::SolverError;
+use crate::dg::interface::{Preset, SolverError};
 use crate::dg::state::{Block, Scratch};
-use crate::problem::{Problem, Pulse};
+use crate::problem::Problem;
 use crate::simd::Vector;
 
 pub(crate) struct InitialState {
     pub density: Density,
-    pulses: Vec<Pulse>,
-    periodic: bool,
+    pulses: Vec<Deposit>,
 }
 
 impl InitialState {
-    pub fn new(problem: &Problem, density: Density) -> Self {
-        let pulses = problem.pulses.iter().copied().filter(|pulse| !pulse.exact).collect();
-        Self { density, pulses, periodic: problem.walls.is_none() }
+    pub fn new(problem: &Problem, mesh: &Mesh, preset: Preset, density: Density) -> Self {
+        Self { density, pulses: deposits(problem, mesh, preset) }
     }
 
     #[inline(always)]
@@ -40,20 +39,11 @@ impl InitialState {
         Ok(())
     }
 
-    /// A pulse on an edge is shared by the two cells there; any other fills its own cell.
     fn add_pulses(&self, mesh: &Mesh, isotropic: &[f64], block: &mut Block) {
-        let cells = mesh.cells;
-        for pulse in &self.pulses {
-            let halves = match mesh.edge_at(pulse.position) {
-                Some(edge) if self.periodic => [Some((edge + cells - 1) % cells), Some(edge % cells)],
-                Some(edge) => [edge.checked_sub(1), Some(edge)],
-                None => [Some(mesh.locate(pulse.position).0); 2],
-            };
-            for cell in halves.into_iter().flatten() {
-                let Some(lane) = block.lane_of(cell) else { continue };
-                for (mean, isotropic) in block.coefficients.iter_mut().zip(isotropic) {
-                    mean.0[lane] += isotropic * pulse.strength / mesh.width(cell);
-                }
+        for &Deposit { cell, mass } in &self.pulses {
+            let Some(lane) = block.lane_of(cell) else { continue };
+            for (mean, isotropic) in block.coefficients.iter_mut().zip(isotropic) {
+                mean.0[lane] += isotropic * mass / mesh.width(cell);
             }
         }
     }

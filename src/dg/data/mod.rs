@@ -5,6 +5,7 @@ mod density;
 mod floor;
 mod initial;
 mod medium;
+mod pulses;
 mod timeline;
 
 pub(super) use cells::{is_broken_in_cell, is_smooth_in_cell, piece_rule, pieces_of};
