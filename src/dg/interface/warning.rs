@@ -127,7 +127,7 @@ impl fmt::Display for Warning {
                 "Newton's method did not converge, so the steady state was found by marching, and may still change by the share {still_to_come:.1e}; if that is too much, try other cells or another order"
             ),
             Self::NotUnique => f.write_str(
-                "this model has a wave that stands still in a void, so its steady state there depends on the past; use a model with an even number of moments, or add some scattering there",
+                "this model has a wave that stands still in a void, so what it leaves there stays for ever and depends on the past; use a model with an even number of moments, or add some scattering there",
             ),
             Self::ShockInVoid { x } => write!(
                 f,

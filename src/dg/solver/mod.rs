@@ -31,6 +31,8 @@ const MOST_GROWTH: f64 = 10.0;
 /// A θ above this flattens a cell, which counts if it holds more than the share `DIM` of the peak density.
 const FLATTENED: f64 = 0.2;
 const DIM: f64 = 0.02;
+/// After this many crossings of the slab, little of the true solution still lingers in a void.
+const LATE: f64 = 10.0;
 
 /// How a solver uses the processor. The number of threads never changes a result.
 #[derive(Clone, Copy, Debug)]
@@ -340,6 +342,13 @@ impl Solver {
         Some(Warning::StillLimited { x: mesh.position(cell, 0.0) })
     }
 
+    /// What has the speed zero in a void shows once all else has left. A steady state has a warning of its own.
+    fn trapped_wave(&self) -> Option<Warning> {
+        let is_late = self.clock.time > LATE * self.setup.grid().mesh.length();
+        (is_late && self.clock.steady_at.is_none())
+            .then(|| self.setup.survey().standing_wave(&self.field()))?
+    }
+
     /// What is doubtful about the solution now.
     pub(crate) fn findings(&self) -> Vec<Warning> {
         // In a steady state, light has crossed the slab long ago.
@@ -349,6 +358,7 @@ impl Solver {
         floor_shows
             .into_iter()
             .chain(self.still_limited())
+            .chain(self.trapped_wave())
             .chain(self.early_stop)
             .chain(self.implicit.findings.iter().copied())
             .collect()
