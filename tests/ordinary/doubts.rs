@@ -61,5 +61,7 @@ fn false_diffusion_is_given_with_its_size() {
 fn particles_that_a_model_traps_in_a_void_get_a_warning() {
     let void = "domain: [0, 1], final_time: 20, initial: 1";
     assert_says(&says(0, "P2", void, "cells: 8"), &["stands still in a void"]);
-    assert!(quiet("P3", void, "cells: 8").last("mass").abs() < 1e-3);
+    for model in ["P3", "FP2"] {
+        assert!(quiet(model, void, "cells: 8").last("mass").abs() < 1e-3);
+    }
 }

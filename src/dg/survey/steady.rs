@@ -33,7 +33,7 @@ impl Survey<'_> {
     }
 
     /// Symmetric moments have their speeds in pairs ±λ, so an odd number of them includes zero. In a void,
-    /// nothing ever changes the wave that has it.
+    /// nothing but a filter changes the wave that has it.
     pub fn standing_wave(&self, field: &Field) -> Option<Warning> {
         let mut image = vec![0.0; field.moments()];
         let mut is_symmetric = |cell: usize| {
@@ -42,7 +42,8 @@ impl Survey<'_> {
             mean.iter().zip(&image).all(|(moment, image)| (moment - image).abs() < SYMMETRIC * mean[0])
         };
         let stands = self.profile().voids().any(|cell| self.parts.nature.linear || is_symmetric(cell));
-        (field.moments() % 2 == 1 && stands).then_some(Warning::NotUnique)
+        let is_filtered = !self.parts.operator.collisions.filter.is_empty();
+        (field.moments() % 2 == 1 && stands && !is_filtered).then_some(Warning::NotUnique)
     }
 
     /// Where nothing collides and nothing is emitted, the flux is constant. A nonlinear closure can keep it so
