@@ -41,19 +41,14 @@ pub(super) fn join(layers: &[Layer], [left, right]: [Surroundings; 2]) -> Option
     let n = left.glow.len();
     if let ([layer], None, None) = (layers, &left.echo, &right.echo) {
         // Nothing bounces, so no matrix is needed.
-        let entering = DMatrix::from_columns(&[left.glow.column(0), right.glow.column(0)]);
-        let ([reflected, transmitted], glow) = (layer.modes.respond(&entering), layer.glow());
-        let [to_left, to_right] = Side::BOTH.map(|side| {
-            &glow[side] + reflected.column(side as usize) + transmitted.column(side.opposite() as usize)
-        });
+        let [to_left, to_right] = layer.glow([&left.glow, &right.glow]);
         return Some(vec![[to_left, left.glow], [right.glow, to_right]]);
     }
 
     // What leaves a layer to the left is its last column, plus the others times what enters from the right.
     let (mut behind, mut steps) = (left, Vec::new());
     for layer in layers {
-        let ([reflection, transmission], glow) =
-            (layer.modes.respond(&DMatrix::identity(n, n)), layer.glow());
+        let ([reflection, transmission], glow) = (layer.modes.responses(), layer.own_glow());
         let mut direct = transmission.clone().insert_column(n, 0.0);
         direct.set_column(n, &(&reflection * &behind.glow + &glow[Side::Left]));
         let leftward = behind.receives(&reflection, direct)?;

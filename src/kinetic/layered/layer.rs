@@ -134,9 +134,16 @@ impl Layer {
     }
 
     /// What leaves each face if nothing scattered comes in.
-    pub fn glow(&self) -> [DVector<f64>; 2] {
+    pub fn own_glow(&self) -> [DVector<f64>; 2] {
+        let dark = DVector::zeros(self.modes.rates.len());
+        let is_dark = self.rays.is_empty() && self.source.iter().all(|source| *source == dark);
+        if is_dark { [dark.clone(), dark] } else { self.glow([&dark; 2]) }
+    }
+
+    /// What leaves each face if this scattered `light` comes in through each.
+    pub fn glow(&self, light: [&DVector<f64>; 2]) -> [DVector<f64>; 2] {
         let n = self.modes.rates.len();
-        // Take any solution, and remove the response to what it lets in.
+        // Take any solution, and remove the response to what it lets in beyond that.
         let mut entering = DMatrix::zeros(n, 2);
         let leaving = Side::BOTH.map(|side| {
             let [a, b] = self.each_mode(|j, k| {
@@ -145,7 +152,7 @@ impl Layer {
                 self.plus_rays(of_source, |ray| ray.driven(j, k, [0.0, 1.0][side]))
             });
             let (even, outward) = (&self.modes.shapes[EVEN] * a, &self.modes.shapes[ODD] * b * side.sign());
-            entering.set_column(side as usize, &(&even - &outward));
+            entering.set_column(side as usize, &(&even - &outward - light[side]));
             even + outward
         });
         let [reflected, transmitted] = self.modes.respond(&entering);

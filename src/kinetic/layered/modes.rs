@@ -4,7 +4,7 @@
 //! symmetric A and B. If B = L·Lᵀ and Lᵀ·A·L = V·k²·Vᵀ, then E = L·V·a and O = L⁻ᵀ·V·b leave a′ = −b and
 //! b′ = −k²·a for each mode.
 
-use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+use nalgebra::{Cholesky, DMatrix, DMatrixView, DVector, Dyn};
 
 use super::directions::Directions;
 use super::eigen::graded_eigen;
@@ -36,21 +36,50 @@ impl Optics {
 
     /// A or B.
     fn matrix(&self, directions: &Directions, parity: usize) -> DMatrix<f64> {
-        let mut matrix = DMatrix::from_diagonal(&directions.cosines.map(|mu| self.extinction / mu));
-        let terms: Vec<f64> = self.terms.iter().copied().skip(parity).step_by(2).collect();
-        let polynomials = directions.polynomials[parity].columns(0, terms.len()).into_owned();
-        if !terms.is_empty() {
-            matrix -= weighted_square(&polynomials, |column| terms[column]);
+        let terms = || self.terms.iter().skip(parity).step_by(2);
+        let polynomials = directions.polynomials[parity].columns(0, terms().len());
+        let diagonal = directions.cosines.iter().map(|mu| self.extinction / mu);
+        diagonal_plus_square(diagonal, polynomials, terms().map(|term| -term))
+    }
+
+    /// k², then L·V and L⁻ᵀ·V.
+    fn decouple(&self, directions: &Directions) -> Option<(DVector<f64>, [DMatrix<f64>; 2])> {
+        let even = self.matrix(directions, EVEN);
+        if self.terms.iter().skip(ODD).step_by(2).all(|&term| term == 0.0) {
+            // A kernel that scatters as much backwards as forwards has a diagonal B.
+            let factor = directions.cosines.map(|mu| (self.extinction / mu).sqrt());
+            let (squares, vectors) = graded_eigen(scaled(even, |i, j| factor[i] * factor[j]))?;
+            let inverse = factor.map(f64::recip);
+            return Some((
+                squares,
+                [scaled(vectors.clone(), |i, _| factor[i]), scaled(vectors, |i, _| inverse[i])],
+            ));
         }
-        matrix
+        let factor = self.matrix(directions, ODD).cholesky()?.unpack();
+        let (squares, vectors) = graded_eigen(factor.transpose() * even * &factor)?;
+        Some((squares, [&factor * &vectors, factor.tr_solve_lower_triangular(&vectors)?]))
     }
 }
 
-/// M·diag(weight)·Mᵀ.
-fn weighted_square(matrix: &DMatrix<f64>, weight: impl Fn(usize) -> f64) -> DMatrix<f64> {
-    let mut weighted = matrix.clone();
-    weighted.column_iter_mut().enumerate().for_each(|(index, mut column)| column *= weight(index));
-    weighted * matrix.transpose()
+fn scaled(mut matrix: DMatrix<f64>, factor: impl Fn(usize, usize) -> f64) -> DMatrix<f64> {
+    let rows = matrix.nrows();
+    for (j, column) in matrix.as_mut_slice().chunks_exact_mut(rows).enumerate() {
+        column.iter_mut().enumerate().for_each(|(i, entry)| *entry *= factor(i, j));
+    }
+    matrix
+}
+
+/// diag(diagonal) + M·diag(weights)·Mᵀ.
+fn diagonal_plus_square(
+    diagonal: impl Iterator<Item = f64>,
+    matrix: DMatrixView<f64>,
+    weights: impl Iterator<Item = f64>,
+) -> DMatrix<f64> {
+    let mut weighted = matrix.transpose();
+    weighted.row_iter_mut().zip(weights).for_each(|(mut row, weight)| row *= weight);
+    let mut sum = matrix * weighted;
+    diagonal.enumerate().for_each(|(i, entry)| sum[(i, i)] += entry);
+    sum
 }
 
 pub(super) struct Modes {
@@ -68,10 +97,7 @@ pub(super) struct Modes {
 impl Modes {
     /// None if the truncated kernel lets some mode grow.
     pub fn new(optics: Optics, directions: &Directions) -> Option<Self> {
-        let factor = optics.matrix(directions, ODD).cholesky()?.unpack();
-        let symmetric = factor.transpose() * optics.matrix(directions, EVEN) * &factor;
-        let (mut squares, vectors) = graded_eigen(symmetric)?;
-        let shapes = [&factor * &vectors, factor.tr_solve_lower_triangular(&vectors)?];
+        let (mut squares, shapes) = optics.decouple(directions)?;
 
         // A mode loses current as fast as it is absorbed. That gives the diffusive k², however small, to rounding.
         let currents = shapes[ODD].tr_mul(&directions.isotropic);
@@ -83,27 +109,36 @@ impl Modes {
         }
         let rates = squares.map(f64::sqrt);
         let reaches = rates.map(|k| (k / 2.0).tanh() / k);
-        let with_identity = |mut matrix: DMatrix<f64>| {
-            (0..matrix.nrows()).for_each(|i| matrix[(i, i)] += 1.0);
-            matrix.cholesky()
+        let entering = |parity: usize, weights: &DVector<f64>| {
+            let ones = std::iter::repeat_n(1.0, weights.len());
+            diagonal_plus_square(ones, shapes[parity].as_view(), weights.iter().copied()).cholesky()
         };
-        let entering = [
-            with_identity(weighted_square(&shapes[ODD], |j| squares[j] * reaches[j]))?,
-            with_identity(weighted_square(&shapes[EVEN], |j| reaches[j]))?,
-        ];
+        let entering = [entering(ODD, &squares.component_mul(&reaches))?, entering(EVEN, &reaches)?];
         Some(Self { optics, rates, shapes, reaches, entering })
     }
 
     /// What is reflected and what is transmitted of each column of `light`. Both faces are alike.
     pub fn respond(&self, light: &DMatrix<f64>) -> [DMatrix<f64>; 2] {
         let [even, odd] = self.entering.each_ref().map(|matrix| matrix.solve(light));
-        // This equals even + odd − light, but keeps its digits behind a thick layer.
-        let mut crossing = self.shapes[EVEN].transpose() * &odd;
-        for (mut row, k) in crossing.row_iter_mut().zip(&self.rates) {
-            let decay = (-k).exp();
-            row *= 4.0 * decay / (1.0 + decay).powi(2);
-        }
-        [even - odd, self.entering[EVEN].solve(&(&self.shapes[ODD] * crossing))]
+        let transmitted = self.entering[EVEN].solve(&self.crossing(&odd));
+        [even - odd, transmitted]
+    }
+
+    /// The matrices of reflection and transmission: `respond` for the identity, with a third of the solves.
+    pub fn responses(&self) -> [DMatrix<f64>; 2] {
+        let [even, odd] = self.entering.each_ref().map(|matrix| {
+            let mut root = DMatrix::identity(self.rates.len(), self.rates.len());
+            matrix.l_dirty().solve_lower_triangular_unchecked_mut(&mut root);
+            root.transpose() * root
+        });
+        let transmitted = &even * self.crossing(&odd);
+        [even - odd, transmitted]
+    }
+
+    /// What is transmitted equals even + odd − light. Through this it keeps its digits behind a thick layer.
+    fn crossing(&self, odd: &DMatrix<f64>) -> DMatrix<f64> {
+        let passed = self.rates.map(|k| (-k).exp()).map(|decay| 4.0 * decay / (1.0 + decay).powi(2));
+        &self.shapes[ODD] * scaled(self.shapes[EVEN].transpose() * odd, |mode, _| passed[mode])
     }
 
     /// The moment of P_l that each mode has for a = 1 if l is even, or for b = 1 if it is odd.
