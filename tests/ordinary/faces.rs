@@ -100,3 +100,9 @@ fn what_cannot_be_carried_exactly_is_refused_with_the_reason() {
     let pulse = "domain: [0, 1], final_time: 1, boundary: periodic, pulses: [{x: 0.5, strength: 1, unscattered: exact}]";
     assert_says(&says(2, "P3", pulse, "cells: 4"), &["periodic ends"]);
 }
+
+#[test]
+fn a_beam_that_never_scatters_leaves_the_model_nothing_to_warn_of() {
+    let void = "domain: [0, 1], final_time: steady, boundary: {left: {beam: {mu: 0.4, current: 1}}, right: {specular: 0.5}}";
+    assert_close(quiet("M1", void, "cells: 100").last("mass"), 1.5 / 0.4, 1e-12, "the beam and its image");
+}

@@ -8,6 +8,9 @@ use crate::simd::{LANES, Lanes};
 /// One column for each cell: the moments of its first mode, then those of the next.
 pub(crate) type Cells = DMatrix<f64>;
 
+/// A cell of this size holds nothing but the rounding of its offset.
+pub(super) const EMPTY: f64 = 1e-85;
+
 /// Copies the block that starts at cell `first` to `batch`.
 pub(super) fn read_block(cells: &Cells, first: usize, batch: &mut [Lanes]) {
     let end = cells.ncols().min(first + LANES);

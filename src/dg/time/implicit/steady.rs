@@ -4,7 +4,7 @@
 //! normally far below the slowest rate of the problem. It only keeps the matrix regular where the steady
 //! state depends on the initial one.
 
-use super::cells::{Cells, mass, negative_mass, norm, share};
+use super::cells::{Cells, EMPTY, mass, negative_mass, norm, share};
 use super::extension::MEAN_SHARE;
 use super::jacobian::{Factors, Jacobian};
 use super::system::System;
@@ -22,8 +22,6 @@ const LINEAR_SHIFT: f64 = 1e-6;
 const NONLINEAR_SHIFT: f64 = 1e-3;
 /// A nonlinear closure is solved for in cells down to this share of the largest.
 const NEGLIGIBLE: f64 = 1e-30;
-/// A cell of this size holds nothing but the rounding of its offset.
-const EMPTY: f64 = 1e-85;
 /// The extended closure has roots that no marching reaches. More negative mass than this share gives one away.
 const MOST_NEGATIVE: f64 = 0.1;
 

@@ -4,7 +4,7 @@ use std::sync::MutexGuard;
 
 use nalgebra::DMatrix;
 
-use super::cells::{Cells, mass, negative_mass, read_block, share, write_block};
+use super::cells::{Cells, EMPTY, mass, negative_mass, read_block, write_block};
 use super::differences::{Differences, MAGNIFICATION, Nudge};
 use super::extension::Extension;
 use super::jacobian::{CellJacobian, Jacobian};
@@ -280,7 +280,7 @@ impl<'a> System<'a> {
     ) -> Result<f64, SolverError> {
         let (parts, mesh, mut state) = (self.parts, self.mesh(), state.clone());
         let debt = if parts.nature.realizable { negative_mass(mesh, &state) } else { 0.0 };
-        let moved = share(debt, mass(mesh, &state) + debt);
+        let moved = debt / (mass(mesh, &state) + debt + EMPTY * mesh.length());
         for mut block in self.slots.iter().map(Slot::lock) {
             if moved > 0.0 && moved < 1.0 {
                 for mut cell in state.columns_mut(block.first, block.cells).column_iter_mut() {
