@@ -137,6 +137,15 @@ fn steps_grow_once_the_fronts_have_gone() {
 }
 
 #[test]
+fn a_slab_that_drains_ends_empty_and_not_negative() {
+    let problem = Problem::new(0.0, 1.0).absorption(|_| 0.6).initial(|_, mu| (2.0 * mu).exp());
+    for model in [Model::Ordinates(8), Model::Full(1)] {
+        let mass = advanced(&problem, model, &implicit(8), 300.0).field().mass();
+        assert!((0.0..1e-30).contains(&mass), "{model}: {mass:e}");
+    }
+}
+
+#[test]
 fn implicit_steps_stop_at_the_steady_state() {
     let (problem, model) = (thick_limit(1e-6), Model::Legendre(3));
     let mut solver = start(&problem, model, &Scheme::recommended(20));

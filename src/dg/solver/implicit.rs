@@ -74,7 +74,7 @@ impl Solver {
         system.irradiate(When::Steady)?;
         let Attempt { state, converged, iterations, residual } =
             find_steady_state(&mut system, Start { t, mass, relaxation_time }, progress)?;
-        let moved = system.publish(Closing::at(t), &state, &mut scratch[0])?;
+        let moved = system.publish(Closing::at(t), &state, 0.0, &mut scratch[0])?;
         (implicit.stepper, self.watch, self.early_stop) = (None, None, None);
         let residual =
             if converged { residual } else { self.march_to_steady_state(relaxation_time, progress)? };
@@ -163,13 +163,14 @@ impl Solver {
                 // Without the limiters, the noise at a front would grow from step to step. But each restart from
                 // a limited state is a disturbance that keeps the steps short, and in a layer thinner than a
                 // cell it lets too much soak in. So they only feed back while there are fronts in thin cells.
-                let feeds_back = fronts.are_alive(end) && system.has_thin_cells();
+                let feeds_back = fronts.are_alive(end, stepper.loss_rate) && system.has_thin_cells();
                 let closing =
                     Closing { step: if feeds_back { end - clock.time } else { 0.0 }, ..Closing::at(end) };
                 (clock.time, clock.steps) = (end, clock.steps + 1);
                 clock.solved_implicitly = true;
-                let moved =
-                    (implicit.moved + system.publish(closing, &stepper.state, &mut scratch[0])?).min(1.0);
+                let moved = (implicit.moved
+                    + system.publish(closing, &stepper.state, stepper.faded_mass(), &mut scratch[0])?)
+                .min(1.0);
                 if feeds_back {
                     (stepper.state, implicit.moved) = (system.state(), moved);
                 }

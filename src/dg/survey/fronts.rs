@@ -5,6 +5,8 @@ use crate::problem::{Piece, Texture};
 
 /// A front needs no limiter after this many of its lifetimes.
 const LIFETIMES: f64 = 5.0;
+/// A slab that loses more than this share of its mass in one lifetime leaves a remnant as rough as a front.
+const QUICK_LOSS: f64 = 0.1;
 
 /// The times at which the data start fronts, and how long those last.
 pub(crate) struct Fronts {
@@ -13,9 +15,11 @@ pub(crate) struct Fronts {
 }
 
 impl Fronts {
-    pub fn are_alive(&self, t: f64) -> bool {
+    /// At the time `t`, while the slab loses its mass at the relative `loss_rate`.
+    pub fn are_alive(&self, t: f64, loss_rate: f64) -> bool {
         let started = &self.starts[..self.starts.partition_point(|&start| start <= t)];
         started.last().is_some_and(|start| t - start < self.duration)
+            || loss_rate * self.duration / LIFETIMES > QUICK_LOSS
     }
 }
 

@@ -40,6 +40,8 @@ const FADED: f64 = 1e-30;
 /// What implicit steps carry from one to the next.
 pub(crate) struct Stepper {
     pub state: Cells,
+    /// The share of its mass that the last step lost in unit time.
+    pub loss_rate: f64,
     /// The error allowed in one step, as a share of the solution.
     tolerance: f64,
     /// Otherwise a step only falls short of its limit if Newton's method fails.
@@ -83,6 +85,7 @@ impl Stepper {
     pub fn new(state: Cells, scheme: &Scheme, tolerance: Option<f64>) -> Self {
         Self {
             state,
+            loss_rate: 0.0,
             tolerance: tolerance.unwrap_or(DEFAULT_TOLERANCE),
             adaptive: scheme.time_step.is_none(),
             length: f64::INFINITY,
@@ -90,6 +93,11 @@ impl Stepper {
             jacobian: None,
             factors: None,
         }
+    }
+
+    /// Below this mass, the steps no longer follow a solution that decays.
+    pub fn faded_mass(&self) -> f64 {
+        FADED * self.largest_norm
     }
 
     /// Takes one step from `t`, to `limit` at most, and returns the time reached. The data must be smooth in between.
@@ -114,6 +122,8 @@ impl Stepper {
                 for (weight, rates) in &trial.bookings {
                     system.book(rates, weight * (end - t));
                 }
+                let [before, after] = [&self.state, &trial.state].map(|state| mass(system.mesh(), state));
+                self.loss_rate = share(before - after, before.abs()) / (end - t);
                 self.state = trial.state;
                 // A slightly longer step is not worth new factors, and one cut short says little about the next.
                 let proposed = (end - t) * if (1.0..1.3).contains(&factor) { 1.0 } else { factor };

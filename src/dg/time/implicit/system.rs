@@ -268,7 +268,8 @@ impl<'a> System<'a> {
         }
     }
 
-    /// Puts `state` in the blocks, made realizable with its mass unchanged. Returns the share of the mass moved.
+    /// Puts `state` in the blocks, made realizable with its mass unchanged. Returns the share of the mass moved,
+    /// or of `least_mass` in a slab that holds less.
     ///
     /// No method of second order keeps densities positive at any step. Negative means are set to zero, and all
     /// other cells pay for that in proportion. After a time step, the damping slope limiter acts too.
@@ -276,11 +277,12 @@ impl<'a> System<'a> {
         &self,
         closing: Closing,
         state: &Cells,
+        least_mass: f64,
         scratch: &mut Scratch,
     ) -> Result<f64, SolverError> {
         let (parts, mesh, mut state) = (self.parts, self.mesh(), state.clone());
         let debt = if parts.nature.realizable { negative_mass(mesh, &state) } else { 0.0 };
-        let moved = debt / (mass(mesh, &state) + debt + EMPTY * mesh.length());
+        let moved = debt / (mass(mesh, &state) + debt + least_mass + EMPTY * mesh.length());
         for mut block in self.slots.iter().map(Slot::lock) {
             if moved > 0.0 && moved < 1.0 {
                 for mut cell in state.columns_mut(block.first, block.cells).column_iter_mut() {
