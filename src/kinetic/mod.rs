@@ -104,8 +104,18 @@ impl Kinetic {
         {
             return Ok(solution);
         }
-        let solutions = meshed::solutions(&request, &strata, self.execution);
-        refine(&request, solutions, meshed::fastest_decay(&request))?.ok_or(SolverError::Unsupported {
+        let mut best: Option<KineticSolution> = None;
+        for &method in meshed::methods(&request, &strata) {
+            if best.as_ref().is_none_or(|best| best.error_estimate > self.accuracy) {
+                let solutions = meshed::solutions(&request, &strata, method, self.execution);
+                let found = refine(&request, solutions, meshed::fastest_decay(&request))?;
+                best = best
+                    .into_iter()
+                    .chain(found)
+                    .min_by(|a, b| a.error_estimate.total_cmp(&b.error_estimate));
+            }
+        }
+        best.ok_or(SolverError::Unsupported {
             what: "the kinetic solution",
             why: "even its coarsest mesh takes too much work; shorten the time, or use a model such as S16",
         })

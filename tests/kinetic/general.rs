@@ -33,6 +33,15 @@ fn a_thick_slab_diffuses() {
 }
 
 #[test]
+fn a_time_that_explicit_steps_cannot_afford_is_left_to_implicit_ones() {
+    let lit = Problem::new(0.0, 1.0)
+        .scattering(|_| 0.6)
+        .boundaries(Boundary::isotropic(1.0), Boundary::reflecting());
+    let solution = on_cells(1e-2, 1.0, 4).at_times(&lit, &[220.0]).unwrap();
+    assert!(solution.warnings.is_empty() && relative_l1(&moment(&solution, 0), &[2.0; 4]) < 1e-3);
+}
+
+#[test]
 fn what_has_no_answer_is_refused() {
     let (kinetic, glowing) =
         (Kinetic::new(1e-3), Problem::new(0.0, 10.0).scattering(|_| 1.0).source(|_, _, _| 1.0));

@@ -6,7 +6,7 @@ mod read;
 use super::request::{KineticSolution, Request};
 use super::strata::Strata;
 use crate::angular::{Basis, Model};
-use crate::dg::{Execution, Flux, Scheme, SlopeLimiter, Solver, SolverError, Step, TimeStepper};
+use crate::dg::{Execution, Flux, Scheme, SlopeLimiter, Solver, SolverError, Step, TimeStepper, Warning};
 use crate::problem::Problem;
 
 const DEGREE: usize = 3;
@@ -16,13 +16,15 @@ const DIRECTIONS: [usize; 13] = [8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 3
 const FEWEST_EXPLICIT: usize = 24;
 /// With more steps than this on the coarsest mesh, they are implicit.
 const MOST_EXPLICIT_STEPS: f64 = 1000.0;
+/// With more than this, explicit steps may not afford the three solutions that an error estimate needs.
+const MANY_EXPLICIT_STEPS: f64 = 300.0;
 /// The most work for one solution, which takes some seconds. It is counted, so no result depends on the machine.
 const BUDGET: f64 = 2.5e9;
 /// The most numbers in the diagonal blocks of an implicit solve.
 const MOST_ENTRIES: f64 = 1.3e7;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Method {
+pub(super) enum Method {
     Steady,
     Explicit,
     Implicit,
@@ -37,10 +39,10 @@ pub(super) fn fastest_decay(request: &Request) -> f64 {
 pub(super) fn solutions(
     request: &Request,
     strata: &Strata,
+    method: Method,
     execution: Execution,
 ) -> impl Iterator<Item = Result<KineticSolution, SolverError>> {
     let problem = with_exact_pulses(request.problem, strata);
-    let method = choose_method(request, strata);
     let fewest = if method == Method::Explicit { FEWEST_EXPLICIT } else { DIRECTIONS[0] };
     // A finer solution takes at least as many steps, so most that would run out of work are not begun.
     let mut least_steps = 1.0;
@@ -68,13 +70,20 @@ fn with_exact_pulses(problem: &Problem, strata: &Strata) -> Problem {
     carried(!problem.pulses.is_empty() && Solver::new(&carried(true), Model::Ordinates(2), &scheme).is_ok())
 }
 
-fn choose_method(request: &Request, strata: &Strata) -> Method {
+/// The best method first, then any that may do better if that falls short.
+pub(super) fn methods(request: &Request, strata: &Strata) -> &'static [Method] {
     if request.times.is_none() {
-        return Method::Steady;
+        return &[Method::Steady];
     }
     let rate = |span: [f64; 2]| (4.0 * mesh::opacity(request, span)).max(4.0 / (span[1] - span[0]));
     let steps = request.final_time() * strata.spans().map(rate).fold(0.0, f64::max);
-    if steps > MOST_EXPLICIT_STEPS { Method::Implicit } else { Method::Explicit }
+    if steps > MOST_EXPLICIT_STEPS {
+        &[Method::Implicit]
+    } else if steps > MANY_EXPLICIT_STEPS {
+        &[Method::Explicit, Method::Implicit]
+    } else {
+        &[Method::Explicit]
+    }
 }
 
 struct Attempt<'a> {
@@ -133,6 +142,9 @@ impl Attempt<'_> {
             states.push(read::state(request, &solver, &rule)?);
         }
         let crossing = request.problem.domain[1] - request.problem.domain[0];
+        let mut warnings = solver.warnings(request.times.map_or(crossing, |_| request.final_time()));
+        // The mesh is not the user's, and what this does shows in the error estimate.
+        warnings.retain(|warning| !matches!(warning, Warning::MassMoved { .. }));
         Ok(Some(KineticSolution {
             states,
             error_estimate: 1.0,
@@ -140,7 +152,7 @@ impl Attempt<'_> {
             cells: Some(self.edges.len() - 1),
             steps: solver.steps(),
             mass_balance: solver.mass_balance(),
-            warnings: solver.warnings(request.times.map_or(crossing, |_| request.final_time())),
+            warnings,
         }))
     }
 }
