@@ -109,6 +109,20 @@ fn problems_with_no_steady_state_are_refused() {
 }
 
 #[test]
+fn a_little_multiplication_is_not_taken_for_too_much() {
+    let slab = Problem::new(0.0, 1.0)
+        .absorption(|x| if x < 0.1 { -0.01 } else { 0.5 })
+        .scattering(|x| if (0.1..0.6).contains(&x) { 0.0 } else { 2.0 })
+        .source(|_, x, _| f64::from(x > 0.6));
+    let truth = steady(&slab, Model::Ordinates(16), &Scheme::recommended(20)).field();
+    for model in [Model::Full(2), Model::Full(3), Model::Full(5), Model::Kershaw(4), Model::Mixed(2)] {
+        let mut solver = start(&slab, model, &Scheme::recommended(20));
+        solver.solve_steady().unwrap();
+        assert!(distance(&solver.field(), &truth) < 0.2, "{model}");
+    }
+}
+
+#[test]
 fn a_wave_that_stands_in_a_void_gets_a_warning() {
     let warns =
         |model| steady(&reed(), model, &Scheme::recommended(80)).warnings(1.0).contains(&Warning::NotUnique);

@@ -184,6 +184,10 @@ impl Search<'_, '_> {
             let shrinking = matches!(outcome, Outcome::Full { contraction } if contraction < 0.5);
             if is_final && size <= if shrinking { TOLERANCE } else { ROUNDING } {
                 self.attempt.converged = !self.is_false_root();
+                // A nonlinear closure's Jacobian need not keep a response positive, so its root is asked first.
+                if self.is_positive_where_it_multiplies() {
+                    return Ok(());
+                }
                 return self.require_subcritical(&linear.jacobian, &linear.factors);
             }
             relative = NONLINEAR_SHIFT.max(match outcome {
@@ -198,6 +202,11 @@ impl Search<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    fn is_positive_where_it_multiplies(&self) -> bool {
+        let mut cells = self.opacities.iter().zip(self.attempt.state.column_iter());
+        cells.all(|(&[absorption, _], cell)| absorption >= 0.0 || cell[0] > EMPTY)
     }
 
     fn is_false_root(&self) -> bool {
