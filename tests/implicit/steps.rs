@@ -146,6 +146,13 @@ fn a_slab_that_drains_ends_empty_and_not_negative() {
 }
 
 #[test]
+fn a_model_that_holds_nothing_takes_long_steps() {
+    let beam = Problem::new(0.0, 1.0).boundaries(Boundary::vacuum().beam(0.25, 1.0), Boundary::vacuum());
+    let solver = advanced(&beam, Model::Ordinates(8), &implicit(8), 60.0);
+    assert!(solver.steps() < 20 && (solver.field().mass() - 4.0).abs() < 1e-12);
+}
+
+#[test]
 fn implicit_steps_stop_at_the_steady_state() {
     let (problem, model) = (thick_limit(1e-6), Model::Legendre(3));
     let mut solver = start(&problem, model, &Scheme::recommended(20));

@@ -169,7 +169,12 @@ impl Solver {
                 (clock.time, clock.steps) = (end, clock.steps + 1);
                 clock.solved_implicitly = true;
                 let moved = (implicit.moved
-                    + system.publish(closing, &stepper.state, stepper.faded_mass(), &mut scratch[0])?)
+                    + system.publish(
+                        closing,
+                        &stepper.state,
+                        stepper.faded_mass(&grid.mesh),
+                        &mut scratch[0],
+                    )?)
                 .min(1.0);
                 if feeds_back {
                     (stepper.state, implicit.moved) = (system.state(), moved);

@@ -3,10 +3,11 @@
 //! The method is of fourth order and L-stable. Its last stage is the new solution, which keeps the diffusion
 //! limit, and an embedded method of third order estimates the error.
 
-use super::cells::{Cells, mass, norm, share};
+use super::cells::{Cells, EMPTY, mass, norm, share};
 use super::jacobian::{Factors, Jacobian};
 use super::steady::unless_closure_fails;
 use super::system::System;
+use crate::dg::grid::Mesh;
 use crate::dg::interface::{Scheme, SolverError};
 use crate::dg::operator::When;
 use crate::dg::state::MassRates;
@@ -96,8 +97,8 @@ impl Stepper {
     }
 
     /// Below this mass, the steps no longer follow a solution that decays.
-    pub fn faded_mass(&self) -> f64 {
-        FADED * self.largest_norm
+    pub fn faded_mass(&self, mesh: &Mesh) -> f64 {
+        (FADED * self.largest_norm).max(EMPTY * mesh.length())
     }
 
     /// Takes one step from `t`, to `limit` at most, and returns the time reached. The data must be smooth in between.
@@ -123,7 +124,7 @@ impl Stepper {
                     system.book(rates, weight * (end - t));
                 }
                 let [before, after] = [&self.state, &trial.state].map(|state| mass(system.mesh(), state));
-                self.loss_rate = share(before - after, before.abs()) / (end - t);
+                self.loss_rate = (before - after) / before.max(self.faded_mass(system.mesh())) / (end - t);
                 self.state = trial.state;
                 // A slightly longer step is not worth new factors, and one cut short says little about the next.
                 let proposed = (end - t) * if (1.0..1.3).contains(&factor) { 1.0 } else { factor };
@@ -204,7 +205,7 @@ impl Stepper {
             let due = mass(mesh, known) + h * mass(mesh, &rates);
             let Some(correction) = self.solve(1.0 / h, rates - (&state - known) / h) else { break };
             state += &correction;
-            let whole = norm(mesh, &state).max(FADED * self.largest_norm);
+            let whole = norm(mesh, &state).max(self.faded_mass(mesh));
             let (size, missing) = (share(norm(mesh, &correction), whole), due - mass(mesh, &state));
             if !size.is_finite() {
                 break;
@@ -253,7 +254,7 @@ impl Stepper {
         // A slab that is filling up is measured against what it will hold, if only at the pace of diffusion.
         // Otherwise the first steps would have to resolve a mean free time.
         let to_come = (after - before).max(0.0) * steps.sqrt();
-        let whole = (after + to_come).max(FADED * self.largest_norm);
+        let whole = (after + to_come).max(self.faded_mass(mesh));
         filtered.map_or(f64::INFINITY, |error| share(norm(mesh, &error), whole))
     }
 }
