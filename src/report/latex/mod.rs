@@ -9,8 +9,8 @@ use super::grid::{Grid, Heading};
 /// A longer heading is set on two lines.
 const LONGEST_HEADING: usize = 9;
 
-/// Only LaTeX knows the width of the page, so it tries ever tighter settings until the table fits.
-const BEFORE: &str = r"% Needs booktabs. A table that is too wide gets smaller type, and with graphicx is scaled to fit.
+/// Only LaTeX knows the size of the page, so it tries ever tighter settings until the table fits.
+const BEFORE: &str = r"% Needs booktabs. A table that is too large gets smaller type, and with graphicx is scaled to fit.
 \begingroup\medmuskip=1mu
 \def\slabtable{%
 ";
@@ -20,6 +20,7 @@ const AFTER: &str = r"}%
 \ifdim\wd0>\linewidth \sbox0{\footnotesize\slabtable}\fi
 \ifdim\wd0>\linewidth \sbox0{\scriptsize\slabtable}\fi
 \ifdim\wd0>\linewidth \ifdefined\resizebox \sbox0{\resizebox{\linewidth}{!}{\slabtable}}\fi\fi
+\ifdim\dimexpr\ht0+\dp0\relax>.9\textheight \ifdefined\resizebox \sbox0{\resizebox*{!}{.9\textheight}{\usebox0}}\else \sbox0{\scriptsize\slabtable}\fi\fi
 \noindent\usebox0%
 \endgroup
 ";
