@@ -25,6 +25,8 @@ variants:
     # Without K2, which does not settle here.
     sweep: {model: [M1, M2, M4, MM1, MM2, HFM4, PMM4, P1, P3, P7, FP7, HFP8, PMP8, S8, S16]}
     set:
+      # Equal cells miss the layer behind the thick absorber.
+      scheme.grading: 10
       problem.domain: [0, 8]
       problem.boundary: {left: reflecting, right: vacuum}
       problem.regions:
@@ -43,7 +45,7 @@ variants:
 tables:
   - name: closures
     title: The closures on four benchmarks
-    caption: The relative L¹ error of the density on 80 cells, with the default scheme.
+    caption: The relative L¹ error of the density on 80 cells, with the default scheme. Reed's cells are graded.
     columns: [variant, model, moments, {field: relative_l1, label: error, digits: 2}]
     pivot: {rows: [model, moments], across: variant}
 

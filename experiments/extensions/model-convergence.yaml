@@ -24,6 +24,8 @@ variants:
   source-beam:
     set:
       scheme.cells: 60
+      # The most that the kinetic solution can afford here. It blurs the smallest errors in the table.
+      scheme.accuracy: 2e-4
       problem:
         domain: [0, 3]
         final_time: 2.5
@@ -39,14 +41,14 @@ variants:
 tables:
   - name: model-convergence
     title: All families
-    caption: The relative L¹ error of the density against the kinetic solution, on one thread. The plane source has 120 cells and the source beam 60.
+    caption: The relative L¹ error of the density against the kinetic solution, on one thread. The plane source has 120 cells and the source beam 60. The reference for the source beam is known to about 1.4e-4.
     columns: [model, moments, variant, {field: relative_l1, label: error, digits: 3}, {field: seconds, digits: 2}]
     pivot: {rows: [model, moments], across: variant}
 
 figures:
   - name: model-convergence
     title: All families
-    caption: The relative L¹ error of the density against the kinetic solution, on one thread. The plane source has 120 cells and the source beam 60.
+    caption: The relative L¹ error of the density against the kinetic solution, on one thread. The plane source has 120 cells and the source beam 60. The reference for the source beam is known to about 1.4e-4.
     panels:
       - title: Plane source
         x: &moments {field: moments, label: moments, log: true}
