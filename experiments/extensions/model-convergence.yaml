@@ -24,8 +24,6 @@ variants:
   source-beam:
     set:
       scheme.cells: 60
-      # The most that the kinetic solution can afford here. It blurs the smallest errors in the table.
-      scheme.accuracy: 2e-4
       problem:
         domain: [0, 3]
         final_time: 2.5
