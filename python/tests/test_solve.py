@@ -193,7 +193,7 @@ def test_a_kinetic_solution_reports_progress_and_can_be_stopped() -> None:
     problem = {"domain": [0, 1], "final_time": 1, "sigma_s": 1, "boundary": {"left": 1}}
     with pytest.raises(InterruptedError) as stopped:
         sm.solve(spec("kinetic", problem, accuracy=1e-9), progress=stop)
-    assert stopped.value.args[0] < 1
+    assert stopped.value.args[0] < 0.5
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
