@@ -112,10 +112,11 @@ impl Profile {
 impl Survey<'_> {
     /// The diffusion that degree 0 or split collisions add, over the true 1/(3σ_t), where it is worst.
     pub(super) fn false_diffusion(&self) -> Option<Warning> {
-        let (scheme, Profile(cells)) = (&self.parts.scheme, self.profile());
-        if self.profile().thickness() < 1.0 {
+        let (scheme, profile) = (&self.parts.scheme, self.profile());
+        if profile.thickness() < 1.0 {
             return None;
         }
+        let Profile(cells) = profile;
         let largest = |of: &dyn Fn(&Cell) -> f64| cells.iter().map(of).fold(0.0, f64::max);
         // Upwinding at the speed c adds c·Δx/2. Lax-Friedrichs has c = 1, and the mean of |μ| is ½.
         let speed = if scheme.flux == Flux::LaxFriedrichs { 1.0 } else { 0.5 };

@@ -49,6 +49,9 @@ impl Survey<'_> {
     /// Where nothing collides and nothing is emitted, the flux is constant. A nonlinear closure can keep it so
     /// across a jump, and then nothing but the mesh decides where that stands.
     pub fn standing_shock(&self, t: f64, field: &Field) -> Option<Warning> {
+        if self.parts.nature.linear {
+            return None;
+        }
         let emits = |cell: usize| {
             let source = |&mu: &f64| self.problem.source.at(t, field.centre(cell), mu);
             self.parts.basis.rule.nodes.iter().map(source).any(|value| value != 0.0)
@@ -59,7 +62,7 @@ impl Survey<'_> {
         let jumps = |&&[left, right]: &&[usize; 2]| {
             right == left + 1 && (densities[right] - densities[left]).abs() > least
         };
-        let &[_, right] = voids.array_windows().find(jumps).filter(|_| !self.parts.nature.linear)?;
+        let &[_, right] = voids.array_windows().find(jumps)?;
         Some(Warning::ShockInVoid { x: self.mesh().position(right, -1.0) })
     }
 

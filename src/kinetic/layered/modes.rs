@@ -48,25 +48,15 @@ impl Optics {
         if self.terms.iter().skip(ODD).step_by(2).all(|&term| term == 0.0) {
             // A kernel that scatters as much backwards as forwards has a diagonal B.
             let factor = directions.cosines.map(|mu| (self.extinction / mu).sqrt());
-            let (squares, vectors) = graded_eigen(scaled(even, |i, j| factor[i] * factor[j]))?;
-            let inverse = factor.map(f64::recip);
-            return Some((
-                squares,
-                [scaled(vectors.clone(), |i, _| factor[i]), scaled(vectors, |i, _| inverse[i])],
-            ));
+            let symmetric = even.map_with_location(|i, j, entry| entry * (factor[i] * factor[j]));
+            let (squares, vectors) = graded_eigen(symmetric)?;
+            let shape = |rows: &DVector<f64>| vectors.map_with_location(|i, _, entry| entry * rows[i]);
+            return Some((squares, [shape(&factor), shape(&factor.map(f64::recip))]));
         }
         let factor = self.matrix(directions, ODD).cholesky()?.unpack();
         let (squares, vectors) = graded_eigen(factor.transpose() * even * &factor)?;
         Some((squares, [&factor * &vectors, factor.tr_solve_lower_triangular(&vectors)?]))
     }
-}
-
-fn scaled(mut matrix: DMatrix<f64>, factor: impl Fn(usize, usize) -> f64) -> DMatrix<f64> {
-    let rows = matrix.nrows();
-    for (j, column) in matrix.as_mut_slice().chunks_exact_mut(rows).enumerate() {
-        column.iter_mut().enumerate().for_each(|(i, entry)| *entry *= factor(i, j));
-    }
-    matrix
 }
 
 /// diag(diagonal) + M·diag(weights)·Mᵀ.
@@ -138,7 +128,8 @@ impl Modes {
     /// What is transmitted equals even + odd − light. Through this it keeps its digits behind a thick layer.
     fn crossing(&self, odd: &DMatrix<f64>) -> DMatrix<f64> {
         let passed = self.rates.map(|k| (-k).exp()).map(|decay| 4.0 * decay / (1.0 + decay).powi(2));
-        &self.shapes[ODD] * scaled(self.shapes[EVEN].transpose() * odd, |mode, _| passed[mode])
+        &self.shapes[ODD]
+            * (self.shapes[EVEN].transpose() * odd).map_with_location(|mode, _, entry| entry * passed[mode])
     }
 
     /// The moment of P_l that each mode has for a = 1 if l is even, or for b = 1 if it is odd.

@@ -110,11 +110,6 @@ impl<'a> System<'a> {
         Ok(rates)
     }
 
-    fn evaluate_points(&self, block: &mut Block) {
-        let element = &self.parts.operator.grid.element;
-        dispatch!(self.parts.path, V => element.evaluate::<V>(&block.coefficients, &mut block.points));
-    }
-
     /// The blocks that are closed together: one at a time, to stay in the cache, unless the closure wants all.
     fn groups(&self) -> impl Iterator<Item = Vec<Locked<'a>>> + use<'a> {
         let size = if self.workspace.all_points.is_some() { self.slots.len() } else { 1 };
@@ -124,7 +119,7 @@ impl<'a> System<'a> {
     fn close(&mut self, t: f64, blocks: &mut [Locked], magnification: f64) -> Result<(), SolverError> {
         let flux_is_known = self.close_all_points(t, blocks)?;
         for block in blocks {
-            self.evaluate_points(block);
+            evaluate_points(self.parts, block);
             let Workspace { scratch, extension, .. } = &mut *self.workspace;
             extension.iter_mut().for_each(|extension| extension.prepare(block, magnification));
             block.points.iter_mut().for_each(|moment| moment.0 = moment.0.map(|value| value * magnification));
@@ -141,9 +136,8 @@ impl<'a> System<'a> {
         let Workspace { extension: Some(extension), all_points: Some(closure), .. } = self.workspace else {
             return Ok(false);
         };
-        let element = &self.parts.operator.grid.element;
-        for block in blocks.iter_mut().map(|block| &mut **block) {
-            dispatch!(self.parts.path, V => element.evaluate::<V>(&block.coefficients, &mut block.points));
+        for block in &mut *blocks {
+            evaluate_points(self.parts, block);
             extension.add_offsets(block);
         }
         close_together(closure, blocks, t).map(|()| true)
@@ -202,7 +196,7 @@ impl<'a> System<'a> {
         self.close(t, blocks, MAGNIFICATION)?;
         for block in &mut *blocks {
             self.probe(t, block, &mut terms)?;
-            self.evaluate_points(block);
+            evaluate_points(self.parts, block);
             let steps =
                 self.extension().map_or(Lanes::splat(1.0), |extension| extension.difference_steps(block));
             all.push(Differences::new(block, steps, terms.clone()));
@@ -309,4 +303,9 @@ impl<'a> System<'a> {
         }
         Ok(moved)
     }
+}
+
+fn evaluate_points(parts: &Discretization, block: &mut Block) {
+    let element = &parts.operator.grid.element;
+    dispatch!(parts.path, V => element.evaluate::<V>(&block.coefficients, &mut block.points));
 }
